@@ -63,6 +63,7 @@ def week(folder: Path, days: int, shift_s: float) -> None:
                         elif name in recipes and not unit.batch:
                             bench.start(next(recipes[name]), name)
                 bench.run(300)
+                store.flush()  # at hundreds of times real time, samples would pile up ahead of the disk
             for name, unit in bench.controller.units.items():
                 if not unit.refusals("hold"):
                     bench.command(name, "hold")

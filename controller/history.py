@@ -65,7 +65,7 @@ class History:
             if self._db is None:
                 self._db = connect(self._path, MIGRATIONS, "page_size = 1024", "synchronous = NORMAL")
             with self._db:
-                _Update(self._db).apply(samples, self._cap_bytes)
+                _Update(self._db, self._cap_bytes).apply(samples)
         except sqlite3.DatabaseError as error:
             if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
                 self._set_aside()
@@ -86,12 +86,12 @@ class History:
 class _Update:
     """One transaction."""
 
-    def __init__(self, db: sqlite3.Connection) -> None:
-        self._db = db
+    def __init__(self, db: sqlite3.Connection, cap_bytes: float) -> None:
+        self._db, self._cap_bytes = db, cap_bytes
         self._tags: dict[str, int] = dict(db.execute("SELECT name, id FROM tags"))
         self._marks: dict[str, float] = dict(db.execute("SELECT name, at FROM marks"))
 
-    def apply(self, samples: list[Sample], cap_bytes: float) -> None:
+    def apply(self, samples: list[Sample]) -> None:
         marks = self._marks
         for at, afresh, changes in samples:
             if afresh or not marks:
@@ -102,8 +102,8 @@ class _Update:
             marks["sampled"], marks["newest"] = at, max(at, marks["newest"])
             if at >= marks["averaged"] + TIERS[-1]:
                 self._average(at - at % TIERS[-1])
-        while self._used_bytes() > cap_bytes and self._trim():
-            pass
+                self._keep_to_cap()  # the file never shrinks, so a long backlog must not go in untrimmed
+        self._keep_to_cap()
         self._db.executemany("REPLACE INTO marks VALUES (?, ?)", marks.items())
 
     def _restart(self, at: float) -> None:
@@ -132,6 +132,10 @@ class _Update:
                 )
                 steady = bool(means and before and means[0][1] == before[-1][1])
                 self._insert(tier, [(tag, *point) for point in means[steady:]])
+
+    def _keep_to_cap(self) -> None:
+        while self._used_bytes() > self._cap_bytes and self._trim():
+            pass
 
     def _trim(self) -> bool:
         """Drop the oldest tenth of the tier that reaches back the most intervals."""

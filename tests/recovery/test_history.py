@@ -63,7 +63,7 @@ def test_over_the_cap_old_detail_goes_and_its_means_stay(tmp_path):
     for hour in range(0, 12, 2):
         archive = record(tmp_path, seconds(hour * HOUR, (hour + 2) * HOUR, value), cap_mb=0.2)
         size = (tmp_path / "history.db").stat().st_size
-        assert size < 500_000  # the cap, and what one write adds before it trims
+        assert size < 250_000  # the cap and a quarter of an hour, though two hours come in one write
     oldest = archive.history("t", T0, T0 + 600, 1000)
     newest = archive.history("t", T0 + 12 * HOUR - 600, T0 + 12 * HOUR, 1000)
     assert len(oldest) == 20 < 500 < len(newest)
