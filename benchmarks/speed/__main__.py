@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.speed import history, peers
 from benchmarks.speed.plant import plant_at_work
 from benchmarks.speed.processes import BATAN, Usage, host_ticks, running, timed_s
-from benchmarks.speed.scan import median_scan_ms
+from benchmarks.speed.scan import median_scans_ms
 from benchmarks.speed.stopwatch import Stopwatch
 
 Row = tuple[str, str, str, bool | None]  # measure, result, target, and whether it is met
@@ -67,15 +67,12 @@ def footprint(folder: Path, changes: int) -> Iterator[Row]:
 
 
 def scan(folder: Path, changes: int) -> Iterator[Row]:
-    seven_ms, seventy_ms = median_scan_ms(1), median_scan_ms(10)
-    yield "One scan of seven units", f"median {seven_ms:.2f} ms", "under 1 ms", seven_ms < 1
-    ratio = seventy_ms / seven_ms / 10
-    yield (
-        "One scan of 70 units",
-        f"{seventy_ms:.1f} ms, {ratio:.2f} × for each unit",
-        "within 1.3 ×",
-        ratio <= 1.3,
-    )
+    (seven_ms, hot_seven_ms), (seventy_ms, hot_seventy_ms) = median_scans_ms(1), median_scans_ms(10)
+    result = f"median {seven_ms:.2f} ms (back to back, {hot_seven_ms:.2f})"
+    yield "One scan of seven units", result, "under 1 ms", seven_ms < 1
+    ratio, hot_ratio = seventy_ms / seven_ms / 10, hot_seventy_ms / hot_seven_ms / 10
+    result = f"{seventy_ms:.1f} ms, {ratio:.2f} × for each unit (back to back, {hot_ratio:.2f} ×)"
+    yield "One scan of 70 units", result, "within 1.3 ×", ratio <= 1.3
 
 
 def commands(folder: Path, changes: int) -> Iterator[Row]:

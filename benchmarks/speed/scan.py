@@ -9,6 +9,7 @@ from benchmarks.speed.plant import BATCHES
 from config.site import Site, load_site
 from config.text import Text
 from controller.commands import Command
+from controller.virtual import FINEST_S
 from simulators.bench.virtual import Bench
 
 
@@ -36,22 +37,28 @@ def _copies(site: Site, count: int) -> Site:
     return replace(larger_site, library=larger_site.fresh_library())
 
 
-def median_scan_ms(copies: int) -> float:
-    """Over 100 s of plant time at the default poll, with a batch on every unit."""
+def median_scans_ms(copies: int) -> tuple[float, float]:
+    """With a batch on every unit: at the pace of the default poll, and back to back."""
     bench = Bench(_copies(load_site(), copies))
     for name, unit in bench.site.plant.units.items():
         if not bench.controller.units[name].batch:
             bench.start(BATCHES[unit.kind_name], name)
     bench.run(60)
-    scan, times_ms = bench.controller.scan, []
+    scan = bench.controller.scan
 
-    def timed(now_s: float, commands: Sequence[Command] = ()) -> list[Text | None]:
-        began_s = time.perf_counter()
-        refusals = scan(now_s, commands)
-        times_ms.append(1000 * (time.perf_counter() - began_s))
-        bench.controller.ctx.look_within(0)
-        return refusals
+    def median_ms(pause_s: float) -> float:
+        times_ms = []
 
-    bench.controller.scan = timed  # type: ignore[method-assign]
-    bench.run(100)
-    return statistics.median(times_ms)
+        def timed(now_s: float, commands: Sequence[Command] = ()) -> list[Text | None]:
+            time.sleep(pause_s)
+            began_s = time.perf_counter()
+            refusals = scan(now_s, commands)
+            times_ms.append(1000 * (time.perf_counter() - began_s))
+            bench.controller.ctx.look_within(0)
+            return refusals
+
+        bench.controller.scan = timed  # type: ignore[method-assign, assignment]
+        bench.run(20)
+        return statistics.median(times_ms)
+
+    return median_ms(FINEST_S), median_ms(0)
