@@ -20,6 +20,9 @@ class Quality(StrEnum):
     BAD = "bad"
 
 
+_GOOD = Quality.GOOD  # a member is slow to look up, and this one is set thousands of times a second
+
+
 @dataclass(frozen=True)
 class Wire:
     """Where a signal lands, and how the device's number becomes the signal's."""
@@ -35,6 +38,10 @@ class Wire:
 class Signal:
     """One value with its quality and the time it was read. It starts unknown, which is bad."""
 
+    __slots__ = (
+        *("value", "good", "quality", "stamp_s", "override"),  # side by side, as every scan reads them
+        *("wire", "name", "tag", "label", "unit", "optional", "safety"),
+    )
     is_output: ClassVar[bool] = False
     is_digital: ClassVar[bool] = False
 
@@ -63,7 +70,7 @@ class Signal:
 
     def set(self, value: float, now_s: float) -> None:
         self.value = value if self.override is None else self.override
-        self.quality, self.good, self.stamp_s = Quality.GOOD, True, now_s
+        self.quality, self.good, self.stamp_s = _GOOD, True, now_s
 
     def spoil(self, quality: Quality = Quality.BAD) -> None:
         """Mark the value unusable. An override stands in for a failed sensor, not for a lost link."""
@@ -80,7 +87,7 @@ class DigitalIn(Signal):
 
     @property
     def on(self) -> bool:
-        return self.good and bool(self.value)
+        return self.good and self.value != 0
 
     @property
     def off(self) -> bool:

@@ -28,6 +28,9 @@ class Text:
     def __str__(self) -> str:
         return self.en
 
+    def __deepcopy__(self, memo: object) -> "Text":
+        return self
+
 
 class _WithComma(float):
     def __format__(self, spec: str) -> str:

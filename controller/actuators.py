@@ -29,11 +29,11 @@ class Actuator:
 
     @property
     def energised(self) -> bool:
-        return bool(self.output.value)
+        return self.output.value != 0
 
     @property
     def busy(self) -> bool:
-        return self.wanted or bool(self.output.value)
+        return self.wanted or self.output.value != 0
 
     @property
     def at_rest(self) -> bool:
@@ -128,7 +128,7 @@ class Meter:
     def take(self) -> float:
         """What passed while the signal was bad, or the controller dead, is counted when it returns."""
         counter, last = self.counter, self._last
-        if not counter.measured or counter.value == last:
+        if counter.value == last or not counter.measured:
             return 0.0
         self._last = counter.taken = counter.value
         if last is None:

@@ -1,6 +1,6 @@
 """Alarms: their declarations, and the life of each one (ISA-18.2)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -23,7 +23,7 @@ class Reaction(StrEnum):
     ABORT = "abort"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Alarm:
     """One declaration: when it is raised, what the operator reads, and what the unit does about it."""
 
@@ -60,6 +60,7 @@ class AlarmEvent:
 class AlarmState:
     def __init__(self, source: str, alarm: Alarm, ctx: Context, log: Callable[[AlarmEvent], None]) -> None:
         self.id, self.source, self.alarm = f"{source}.{alarm.code}", source, alarm
+        self.when = alarm.when
         self._ctx, self._log = ctx, log
         self.text = Text("", "")
         self.active = False
@@ -125,6 +126,19 @@ class AlarmState:
         self._log(AlarmEvent(self._ctx.wall(), self.id, change, self.alarm.priority, self.text, by))
 
 
+def update_all(states: Iterable[AlarmState], *, masked: bool = False) -> list[AlarmState]:
+    """Update each in turn, and return those that are active."""
+    active = []
+    for state in states:
+        if state.quiet and not state.when():  # nearly every alarm, in nearly every scan
+            continue
+        state.update(masked=masked)
+        if state.active:
+            active.append(state)
+            masked = masked or state.alarm.masks
+    return active
+
+
 class UnitAlarms:
     """A unit's declared alarms, the faults its phases have raised, and its devices' alarms."""
 
@@ -144,16 +158,9 @@ class UnitAlarms:
         self.active: list[AlarmState] = []
 
     def update(self) -> None:
-        masked = any(state.active for state in self._masks)
-        active = [state for state in self._devices if state.active]
-        for state in self.own.values():
-            if state.quiet and not state.alarm.when():  # nearly every alarm, in nearly every scan
-                continue
-            state.update(masked=masked)
-            if state.active:
-                active.append(state)
-                masked = masked or state.alarm.masks
-        self.active = active
+        masked = True in [state.active for state in self._masks]
+        self.active = [state for state in self._devices if state.active]
+        self.active += update_all(self.own.values(), masked=masked)
 
     def raise_fault(self, fault: Fault) -> AlarmState:
         code = fault.code
@@ -167,7 +174,7 @@ class UnitAlarms:
             blocks=False,
         )
         state = self.own.setdefault(code, AlarmState(self._unit, alarm, self._ctx, self._log))
-        state.alarm = alarm
+        state.alarm, state.when = alarm, alarm.when
         state.update()
         return state
 

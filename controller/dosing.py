@@ -67,15 +67,19 @@ class DosingPump(Actuator):
     def take_l(self) -> float:
         """The stock delivered since the last scan. Call it every scan, whatever the state."""
         litres = self.meter.take()
-        restarted, self._restarts = self.meter.restarts > self._restarts, self.meter.restarts
         if self.dose:
             self.dose.actual_kg += litres * self.settings.stock_kg_per_l
-            self.doubts.count_lost |= restarted
+            self.doubts.count_lost |= self.meter.restarts > self._restarts
+            self._restarts = self.meter.restarts
         elif self._recovering:
             self.doubts.stray_kg += litres * self.settings.stock_kg_per_l
             self._recovering = not self.meter.counter.good
-        unmetered_kg, self.unmetered_kg = self.unmetered_kg, 0.0
-        return litres + unmetered_kg / self.settings.stock_kg_per_l
+        if self.unmetered_kg:
+            litres, self.unmetered_kg = litres + self.unmetered_kg / self.settings.stock_kg_per_l, 0.0
+        return litres
+
+    def count_towards(self, dose: Dose) -> None:
+        self.dose, self._restarts = dose, self.meter.restarts
 
     def recover(self, batch: Batch | None) -> None:
         if batch:
@@ -116,7 +120,8 @@ def by_pump(run: Run, pump: DosingPump, dose: Dose) -> Sequence:
         return dose.target_kg - dose.actual_kg - pump.rate_kg_s * _HALF_POLL_S
 
     pump.serve(run.batch)
-    pump.dose, run.progress["pump"] = dose, pump.name
+    pump.count_towards(dose)
+    run.progress["pump"] = pump.name
     yield from _settle_doubts(run, pump, dose)
     yield from run.write_ahead()
     pump.request(not run.progress.get("enough") and left_kg() > 0)

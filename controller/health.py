@@ -1,6 +1,7 @@
 """The alarms and the interlock that every unit has, whatever its kind."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from config.signals import Quality, Signal
 from config.text import Text
@@ -8,6 +9,8 @@ from controller.alarms import Alarm, Priority, Reaction
 from controller.interlocks import Interlock
 from controller.machine import Machine
 from drivers.image import DeviceStatus, ProcessImage
+
+_QUALITY = attrgetter("quality")
 
 
 def device_alarms(device: DeviceStatus, inputs: list[Signal]) -> Iterator[Alarm]:
@@ -20,7 +23,7 @@ def device_alarms(device: DeviceStatus, inputs: list[Signal]) -> Iterator[Alarm]
             "Check its power and its cable. Nothing restarts by itself when it returns.",
             "Revise su alimentación y su cable. Nada arranca solo cuando vuelva.",
         ),
-        lambda: device.online is False or any(signal.quality is stale for signal in inputs),
+        lambda: device.online is False or stale in map(_QUALITY, inputs),
         priority=Priority.HIGH,
         masks=True,
     )

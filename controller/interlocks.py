@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from controller.actuators import Actuator
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Interlock:
     """While `permit` is false its actuators stay off, and `text` tells the operator why.
 
@@ -30,8 +30,10 @@ def enforce(actuators: Sequence["Actuator"]) -> Interlock | None:
     tripped = None
     for actuator in actuators:
         if actuator.busy:
-            broken = actuator.forbidden_by()
-            actuator.blocked = bool(broken)
-            if broken and actuator.wanted and tripped is None:
-                tripped = next((interlock for interlock in broken if interlock.holds), None)
+            actuator.blocked = False
+            for interlock in actuator.interlocks:
+                if not interlock.permit():
+                    actuator.blocked = True
+                    if interlock.holds and actuator.wanted and tripped is None:
+                        tripped = interlock
     return tripped

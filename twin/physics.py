@@ -31,4 +31,4 @@ def lag(value: float, target: float, dt_s: float, tau_s: float) -> float:
 
 def slew(value: float, target: float, most: float) -> float:
     """Move towards `target` by no more than `most`."""
-    return min(max(target, value - most), value + most)
+    return value + most if target > value + most else value - most if target < value - most else target

@@ -13,8 +13,10 @@ class Valve:
     def step(self, dt_s: float, *, powered: bool = True) -> float:
         """Move the valve, and return its mean opening over the step, from 0 to 1."""
         target = float(powered and bool(self.io.valve.value)) if self.stuck_at is None else self.stuck_at
-        before = self.position
-        moving_s = min(abs(target - before) * self.travel_s, dt_s)
-        self.position = slew(before, target, dt_s / self.travel_s) if self.travel_s else target
+        before = mean = self.position
+        if before != target:
+            moving_s = min(abs(target - before) * self.travel_s, dt_s)
+            self.position = slew(before, target, dt_s / self.travel_s) if self.travel_s else target
+            mean = self.position + (before - self.position) / 2 * moving_s / dt_s
         self.io.open.value, self.io.closed.value = self.position >= 1, self.position <= 0
-        return self.position + (before - self.position) / 2 * moving_s / dt_s
+        return mean
