@@ -12,7 +12,7 @@ class Cell:
     devices: set[str]
     units: list[UnitControl]
     alarms: list[AlarmState]  # its devices'
-    scanned_s: float | None = None
+    scanned_s: float = 0.0
 
 
 def cells_of(units: Iterable[UnitControl], device_alarms: list[AlarmState]) -> list[Cell]:

@@ -1,7 +1,6 @@
 """The controller in real time."""
 
 import asyncio
-import contextlib
 import gc
 import sys
 import time
@@ -15,6 +14,7 @@ from drivers.field import Field
 SHUT_DOWN_S = 30.0  # the longest that machines are given to come to rest
 _THREAD_TURN_S = 0.0005  # the longest that a writer thread can keep the scan waiting
 _LONGEST_GAP_S = 0.1  # with every link down, timers and alarms must still run
+_GATHER = 0.1  # of a device's poll period: one scan for many readings costs far less than one for each
 
 
 class Runtime:
@@ -22,6 +22,8 @@ class Runtime:
 
     def __init__(self, plant: Plant, recorder: Recorder) -> None:
         self._wake = asyncio.Event()
+        self._timer: asyncio.TimerHandle | None = None
+        self._fresh: set[str] = set()  # devices read, and not yet scanned
         self.controller = Controller(plant, recorder)
         self.desk = Desk(self.controller, self._wake.set)
         self._field = Field(plant, self.controller.image, time.monotonic)
@@ -48,22 +50,38 @@ class Runtime:
 
     async def _work(self) -> None:
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._field.run(self._scan))
             tasks.create_task(self._keep_time())
+            tasks.create_task(self._field.run(self._on_fresh))
 
-    def _scan(self, fresh: str = "") -> None:
-        refusals = self.controller.scan(time.monotonic(), self.desk.take(), fresh)
-        self._field.publish()
-        self.desk.reply(refusals)
+    def _on_fresh(self, device: str) -> None:
+        """A switch that has moved is scanned at once. Other readings wait briefly for their neighbours'."""
+        if self.controller.image.switched(device):
+            self._scan({device})
+        else:
+            self._fresh.add(device)
+            self._wake_in(_GATHER * self.controller.plant.devices[device].settings.poll_s)
 
     async def _keep_time(self) -> None:
-        """Scan the whole plant for a command, and whenever some unit has gone too long without news."""
-        image = self.controller.image
-        self._scan()
+        """Scan for a command, for the readings gathered, and any unit that has gone too long without news."""
+        controller = self.controller
         while True:
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout((image.scanned_s or 0.0) + _LONGEST_GAP_S - time.monotonic()):
-                    await self._wake.wait()
-            if self._wake.is_set() or time.monotonic() - (image.scanned_s or 0.0) >= _LONGEST_GAP_S:
-                self._wake.clear()
-                self._scan()
+            self._wake.clear()
+            if self._timer:
+                self._timer.cancel()
+            self._timer, fresh, self._fresh = None, self._fresh, set()
+            self._scan(fresh | controller.unscanned_since(time.monotonic() - _LONGEST_GAP_S))
+            self._wake_in((controller.image.scanned_s or 0.0) + _LONGEST_GAP_S - time.monotonic())
+            await self._wake.wait()
+
+    def _wake_in(self, seconds: float) -> None:
+        """Or sooner, if that has been asked for."""
+        loop = asyncio.get_running_loop()
+        if self._timer and self._timer.when() > loop.time() + seconds:
+            self._timer.cancel()
+            self._timer = None
+        self._timer = self._timer or loop.call_later(seconds, self._wake.set)
+
+    def _scan(self, devices: set[str]) -> None:
+        refusals = self.controller.scan(time.monotonic(), self.desk.take(), devices)
+        self._field.publish()
+        self.desk.reply(refusals)

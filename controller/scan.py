@@ -3,13 +3,13 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from functools import partial
 
 from config.plant import Plant
 from config.text import Text
 from controller import health
-from controller.alarms import AlarmState
+from controller.alarms import AlarmState, update_all
 from controller.cell import Cell, cells_of
 from controller.commands import Command, UnitCommand
 from controller.context import Context, Refused
@@ -60,7 +60,6 @@ class Controller:
             for name, unit in plant.units.items()
         }
         self._cells = cells_of(self.units.values(), self._device_alarms)
-        self._cell_of = {device: cell for cell in self._cells for device in cell.devices}
         ctx.at_work = lambda name: bool(self.units[name].batch or self.units[name].jogs)
         self._storage_alarms = [
             AlarmState("storage", a, ctx, recorder.log_alarm) for a in storage_alarms(recorder)
@@ -75,46 +74,59 @@ class Controller:
         for unit in self.units.values():
             yield from unit.alarms.own.values()
 
-    def scan(self, now_s: float, commands: Sequence[Command] = (), fresh: str = "") -> list[Text | None]:
+    def scan(
+        self, now_s: float, commands: Sequence[Command] = (), devices: Set[str] | None = None
+    ) -> list[Text | None]:
         """Inputs, twin, alarms, commands, states, sequences, interlocks, outputs.
 
-        With `fresh`, the device that has just been read, only the units around it are scanned, so their
-        reaction does not wait for the other units' logic. Returns, for each command, None or the reason it
-        was refused.
+        With `devices` and no command, only the units around those are scanned, so their reaction does not
+        wait for the other units' logic. Returns, for each command, None or the reason it was refused.
         """
         began_s = time.perf_counter()
         ctx, image = self.ctx, self.image
         ctx.now_s, ctx.next_step_s = now_s, math.inf
-        if first := image.scanned_s is None:
+        if image.scanned_s is None:
             self._recover()
-        cells = [self._cell_of[fresh]] if fresh and not (commands or first) else self._cells
+            devices = None
         self._journal.before_scan()
-        for alarm in self._storage_alarms:
-            alarm.update()
-        crashed = []
-        for cell in self._each(cells):
-            image.expire(now_s, cell.devices)
-            for alarm in cell.alarms:
-                alarm.update()
-            crashed += [unit for unit in cell.units if not _isolated(unit, unit.observe)]
-        refusals = [self._apply(command) for command in commands]
-        for cell in self._each(cells):
-            for unit in cell.units:
-                if unit not in crashed:
-                    _isolated(unit, unit.act)
-            cell.scanned_s = now_s
-        image.scanned_s = min(cell.scanned_s or 0.0 for cell in self._cells)
+        update_all(self._storage_alarms)
+        refusals = []
+        if commands:  # one may concern any unit, so all observe before it, and act after it
+            sound = [self._observe(cell) for cell in self._cells]
+            ctx.dt_s = 0.0
+            refusals = [self._apply(command) for command in commands]
+            for cell, units in zip(self._cells, sound, strict=True):
+                self._act(cell, units)
+        else:
+            for cell in self._cells:
+                if devices is None or not devices.isdisjoint(cell.devices):
+                    self._act(cell, self._observe(cell))
+        image.scanned_s = min([cell.scanned_s for cell in self._cells])
         self._record()
         self.timing.ended(began_s)
         return refusals
 
-    def _each(self, cells: list[Cell]) -> Iterator[Cell]:
-        """Each in turn, with `dt_s` set to the time since its own last scan."""
-        for cell in cells:
-            self.ctx.dt_s = 0.0 if cell.scanned_s is None else self.ctx.now_s - cell.scanned_s
-            yield cell
+    def unscanned_since(self, then_s: float) -> set[str]:
+        """The devices of every unit whose last scan was no later."""
+        return {device for cell in self._cells if cell.scanned_s <= then_s for device in cell.devices}
+
+    def _observe(self, cell: Cell) -> list[UnitControl]:
+        """Returns the units that did so without an error."""
+        ctx = self.ctx
+        ctx.dt_s = ctx.now_s - cell.scanned_s
+        self.image.expire(ctx.now_s, cell.devices)
+        update_all(cell.alarms)
+        return [unit for unit in cell.units if _isolated(unit, unit.observe)]
+
+    def _act(self, cell: Cell, units: list[UnitControl]) -> None:
+        ctx = self.ctx
+        ctx.dt_s, cell.scanned_s = ctx.now_s - cell.scanned_s, ctx.now_s
+        for unit in units:
+            _isolated(unit, unit.act)
 
     def _recover(self) -> None:
+        for cell in self._cells:
+            cell.scanned_s = self.ctx.now_s
         unfinished = self.recorder.unfinished()
         for name, unit in self.units.items():
             _isolated(unit, partial(unit.recover, [batch for batch in unfinished if batch.unit == name]))

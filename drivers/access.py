@@ -15,6 +15,7 @@ RETRY_S = 1.0  # between attempts to reach a lost device
 # A time-out is counted in turns of the event loop as well as in seconds. If this process stalls, the
 # stall uses up one turn, and a reply that came meanwhile is still heard.
 TURNS = 10
+_BEAT_SLACK_S = 0.001  # a poll this early counts as on the beat
 
 
 class LinkError(Exception):
@@ -46,9 +47,15 @@ class Pace:
     """How one link passes time."""
 
     clock: Callable[[], float]
+    offset_s: float = 0.0  # of its polls, from the beat
     real_time: bool = False  # otherwise in lock-step, where waiting on the host's clock achieves nothing
     retry_s: float = RETRY_S
     wire_free_s: float = float("-inf")  # in lock-step, when the serial line has carried all it was given
+
+    def next_poll_s(self, now_s: float, period_s: float) -> float:
+        """In real time polls keep to a beat, so that they share wake-ups and lateness does not add up."""
+        past_s = (now_s - self.offset_s + _BEAT_SLACK_S) % period_s - _BEAT_SLACK_S if self.real_time else 0.0
+        return now_s - past_s + period_s
 
 
 class Access(ABC):

@@ -3,9 +3,21 @@
 import asyncio
 from collections.abc import Callable
 
+from config.devices import Device
 from config.plant import Plant
+from drivers.access import Pace
 from drivers.image import ProcessImage
 from drivers.link import Link, endpoints
+
+
+def _offsets_s(links: list[list[Device]]) -> list[float]:
+    """The quickest links are polled on the beat. The others are spread over the gaps between those polls."""
+    periods_s = [min(device.settings.poll_s for device in devices) for devices in links]
+    beat_s = min(periods_s, default=0)
+    return [
+        0.0 if period_s == beat_s else beat_s * (0.2 + n % round(period_s / beat_s))
+        for n, period_s in enumerate(periods_s)
+    ]
 
 
 class Field:
@@ -13,7 +25,11 @@ class Field:
 
     def __init__(self, plant: Plant, image: ProcessImage, clock: Callable[[], float]) -> None:
         used = plant.only(*plant.units)
-        self._links = [Link(plant, image, devices, clock) for devices in endpoints(used)]
+        links = endpoints(used)
+        self._links = [
+            Link(plant, image, devices, Pace(clock, offset_s))
+            for devices, offset_s in zip(links, _offsets_s(links), strict=True)
+        ]
         for name in plant.devices.keys() - used.devices.keys():
             image.devices.pop(name, None)  # nothing is wired to it, so it has no health to show
 

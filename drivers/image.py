@@ -1,5 +1,6 @@
 """The process image: every signal and every device's health. Links write it, and the scan reads it."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -42,10 +43,13 @@ class ProcessImage:
         self.devices = {name: DeviceStatus(name) for name in plant.devices}
         self.scanned_s: float | None = None  # every unit has been scanned since; watchdogs are fed on this
         self._stale_s = {name: device.settings.stale_s for name, device in plant.devices.items()}
+        self._fresh_until_s = dict.fromkeys(plant.devices, -math.inf)  # no input can be stale before this
         self.inputs: dict[str, list[Signal]] = {name: [] for name in plant.devices}
         for signal in self.signals.values():
             if signal.wire and not signal.is_output:
                 self.inputs[signal.wire.device].append(signal)
+        self._switches = {name: [s for s in inputs if s.is_digital] for name, inputs in self.inputs.items()}
+        self._positions: dict[str, list[float]] = {}
 
     @property
     def simulated(self) -> bool:
@@ -54,8 +58,22 @@ class ProcessImage:
     def expire(self, now_s: float, devices: Iterable[str]) -> None:
         """Mark as stale each input of these devices that has not been read in time."""
         for device in devices:
-            oldest_s = now_s - self._stale_s[device]
-            for signal in self.inputs[device]:
-                # An overridden sensor has failed, and is never read.
-                if (signal.stamp_s or 0.0) < oldest_s and signal.good and signal.override is None:
-                    signal.spoil(Quality.STALE)
+            if now_s >= self._fresh_until_s[device]:
+                self._expire(now_s, device)
+
+    def _expire(self, now_s: float, device: str) -> None:
+        stale_s, oldest_s = self._stale_s[device], math.inf
+        for signal in self.inputs[device]:
+            # An overridden sensor has failed, and is never read. A bad one may be read at any moment.
+            read_s = signal.stamp_s or 0.0 if signal.good and signal.override is None else now_s
+            if read_s < now_s - stale_s:
+                signal.spoil(Quality.STALE)
+            if read_s < oldest_s:
+                oldest_s = read_s
+        self._fresh_until_s[device] = oldest_s + stale_s
+
+    def switched(self, device: str) -> bool:
+        """Whether any of its switches has moved since this was last asked."""
+        before = self._positions.get(device)
+        self._positions[device] = [switch.value for switch in self._switches[device]]
+        return self._positions[device] != before

@@ -38,10 +38,8 @@ def connect(devices: list[Device], statuses: dict[str, DeviceStatus], pace: Pace
 
 
 class Link:
-    def __init__(
-        self, plant: Plant, image: ProcessImage, devices: list[Device], clock: Callable[[], float]
-    ) -> None:
-        self._pace = Pace(clock)
+    def __init__(self, plant: Plant, image: ProcessImage, devices: list[Device], pace: Pace) -> None:
+        self._pace = pace
         self._accesses = connect(devices, image.devices, self._pace)
         self._sessions = [Session(plant, image, access, self._pace) for access in self._accesses]
         self._wake = asyncio.Event()

@@ -15,18 +15,8 @@ from drivers.watchdog import Pulse, Watchdog
 SCAN_ALIVE_S = 1.0  # a scan older than this has stopped
 AUDIT_S = 5.0  # between proofs of the watchdog, and refreshes of every output
 REST_POLL_S = 0.25  # for a drive that is not turning and, in lock-step, a PLC with nothing on
-_BEAT_SLACK_S = 0.001  # a poll this early counts as on the beat
 _WRITE_TRIES = 3
 _NEVER = float("-inf")
-
-
-def _next_beat_s(now_s: float, period_s: float) -> float:
-    """Devices with one period are polled together, which wakes the processor far less often.
-
-    The beat also keeps a timer's lateness from adding up. It is set back by a small part of the period,
-    so that slower devices come just after faster ones and do not delay them.
-    """
-    return now_s + period_s - (now_s - period_s / 20 + _BEAT_SLACK_S) % period_s + _BEAT_SLACK_S
 
 
 class Session:
@@ -65,8 +55,7 @@ class Session:
             return await self._reach()
         now_s = self._clock()
         rest_s = min(REST_POLL_S, self._settings.stale_s / 4) if self._resting() else 0
-        period_s = max(self._settings.poll_s, rest_s)
-        self.due_s = _next_beat_s(now_s, period_s) if self._pace.real_time else now_s + period_s
+        self.due_s = self._pace.next_poll_s(now_s, max(self._settings.poll_s, rest_s))
         try:
             await self._resume()
             if auditing := now_s >= self._audited_s + AUDIT_S:

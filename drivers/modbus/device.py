@@ -11,6 +11,7 @@ from drivers.modbus import codec
 from drivers.modbus.bus import Bus
 
 _MARK = b"BATAN1"  # a simulator's marker: this text, then its control port
+_BIT_READS = (1, 2)
 _NO_SUCH_POINT = (1, 2, 3)
 _UNREACHABLE = (0x0A, 0x0B)
 _EXCEPTIONS = {
@@ -64,7 +65,9 @@ class ModbusDevice(Access):
 
     def readings(self, names: tuple[str, ...]) -> list[Reading]:
         if names not in self._readings:
-            self._readings[names] = [self._reading(block) for block in plan_reads(self.device.profile, names)]
+            # Registers first: a switch, read last, is then the freshest thing that the scan sees.
+            blocks = sorted(plan_reads(self.device.profile, names), key=lambda b: b.function in _BIT_READS)
+            self._readings[names] = [self._reading(block) for block in blocks]
         return self._readings[names]
 
     async def fetch(self, block: Block) -> bytes:
