@@ -100,6 +100,9 @@ class Machine:
         for actuator in self.actuators:
             actuator.recover(batch)
 
+    def doubt_contents(self) -> None:
+        """Before the first scan, if the records were lost or restored: what is remembered may be untrue."""
+
     def observe(self, batch: Batch | None) -> None:
         """Every scan, in every state: derive values, and add to the totals and peaks of the batch."""
 

@@ -25,6 +25,9 @@ _UNRECORDED = Text(
     "No se están guardando los registros. Tras un corte de energía, este lote no sabría qué se le añadió. "
     "Confirme para seguir y anote cada adición en papel.",
 )
+_ASKED_BEFORE = Text(
+    "This was asked before: load only what is missing.", "Esto ya se pidió: cargue solo lo que falte."
+)
 _WENT_ON = Text("Went on while records could not be stored.", "Siguió sin poder guardar los registros.")
 
 
@@ -99,6 +102,14 @@ class Run:
             yield LOOK_S
         self.prompt = None
         return prompt.answer
+
+    def ask_to_load(self, text: Text, **details: Any) -> Generator[float, None, Value]:
+        """After a hold or a restart, some of the load may be in already."""
+        if self.progress.get("asked"):
+            text += _ASKED_BEFORE
+        self.progress["asked"] = True
+        self.ctx.checkpoints.want()
+        return self.ask(text, "load", **details)
 
     def write_ahead(self) -> Sequence:
         """Wait until `progress` would survive a power cut, before doing what must never be done twice.

@@ -1,11 +1,22 @@
 """Where the scan leaves what must be kept. No method may wait for a disk."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from controller.alarms import AlarmEvent
 from controller.batch import Batch
 from drivers.image import ProcessImage
+
+
+@dataclass
+class Doubt:
+    """Remembered as `DOUBT` when records were lost or restored: the machines may hold anything."""
+
+    pending: bool = False  # the machines have not been told yet
+
+
+DOUBT = "records.doubt"
 
 
 class Recorder:

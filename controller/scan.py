@@ -16,7 +16,7 @@ from controller.context import Context, Refused
 from controller.journal import Journal, storage_alarms
 from controller.packml import State
 from controller.power import Supply
-from controller.recorder import Recorder
+from controller.recorder import DOUBT, Doubt, Recorder
 from controller.timing import ScanTiming
 from controller.unit import UnitControl
 from drivers.image import ProcessImage
@@ -127,9 +127,12 @@ class Controller:
     def _recover(self) -> None:
         for cell in self._cells:
             cell.scanned_s = self.ctx.now_s
-        unfinished = self.recorder.unfinished()
+        unfinished, doubt = self.recorder.unfinished(), self.ctx.remember(DOUBT, Doubt)
         for name, unit in self.units.items():
+            if doubt.pending:
+                _isolated(unit, unit.machine.doubt_contents)
             _isolated(unit, partial(unit.recover, [batch for batch in unfinished if batch.unit == name]))
+        doubt.pending = False
 
     def shut_down(self) -> None:
         """Hold every unit. Go on scanning until they are `settled`."""

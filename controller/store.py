@@ -3,6 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from controller import history
 from controller.alarms import AlarmEvent
 from controller.batch import Batch
 from controller.database import check, connect, lock_folder
-from controller.recorder import Recorder
+from controller.recorder import DOUBT, Doubt, Recorder
 from controller.writer import Writer
 from drivers.image import ProcessImage
 
@@ -37,6 +38,7 @@ _MOST_WAITING = 100_000
 
 UNFINISHED = "result IN ('running', 'interrupted')"
 ABANDON = "UPDATE batches SET result = 'aborted', record = json_set(record, '$.result', 'aborted')"
+CAST_DOUBT = f"INSERT OR REPLACE INTO memory VALUES ('{DOUBT}', '{to_json(Doubt(True)).decode()}')"
 _BATCH = "INSERT INTO batches VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET result = ?3, record = ?5"
 _MEMORY = "INSERT OR REPLACE INTO memory VALUES (?, ?)"
 _ALARM = "INSERT INTO alarm_log VALUES (?, ?, ?, ?, ?, ?)"
@@ -59,7 +61,9 @@ class Store(Recorder):
             self._open(folder)
         except (sqlite3.Error, ValueError) as error:
             self._unreadable = f"{FILE} cannot be read ({error})"
-            log.error("%s. No batch will start. Use `batan restore`, or move it away.", self._unreadable)
+            self._memory = {DOUBT: asdict(Doubt(True))}
+            mend = "Use `batan restore`, or move it away"
+            log.error("%s. Machines can only be emptied. %s.", self._unreadable, mend)
         except BaseException:
             self._lock.close()
             raise
@@ -67,12 +71,16 @@ class Store(Recorder):
         self._history = history.History(folder, history_mb)
 
     def _open(self, folder: Path) -> None:
-        path = folder / FILE
-        if path.exists() and not path.stat().st_size and (folder / history.FILE).exists():
+        path, has_run = folder / FILE, (folder / history.FILE).exists()
+        gone = has_run and not path.exists()
+        if has_run and not gone and not path.stat().st_size:
             raise sqlite3.DatabaseError("it has been emptied")  # which SQLite would take for a new one
         db = connect(path, MIGRATIONS, "synchronous = FULL")
         try:
             check(db)
+            if gone:
+                with db:
+                    db.execute(CAST_DOUBT)
             memory = {key: from_json(value) for key, value in db.execute("SELECT * FROM memory")}
             rows = db.execute(f"SELECT id, record FROM batches WHERE {UNFINISHED} ORDER BY rowid").fetchall()
             batches = [batch for row in rows if (batch := _revive(db, *row))]

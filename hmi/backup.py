@@ -125,6 +125,7 @@ def _abandon(path: Path) -> list[str]:
     """To resume from an old journal would repeat doses, and its meter readings are long out of date."""
     with contextlib.closing(connect(path, store.MIGRATIONS)) as db, db:
         db.execute("DELETE FROM memory WHERE key LIKE '%.recovery'")
+        db.execute(store.CAST_DOUBT)
         return [batch for (batch,) in db.execute(f"{store.ABANDON} WHERE {store.UNFINISHED} RETURNING id")]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from config.site import load_site
 from controller.history import History
+from controller.store import Store
 from drivers.image import ProcessImage
 
 DAYS = 30
@@ -20,7 +21,7 @@ def record_a_month(folder: Path) -> None:
     plant = load_site().plant.only("washer")
     image, chance = ProcessImage(plant), random.Random(1)
     image.signals = {tag: image.signals[tag] for tag in TAGS}
-    folder.mkdir(exist_ok=True)
+    Store(folder).close()  # trends with no records beside them would mean that those were lost
     now = int(time.time())
     with contextlib.closing(History(folder, plant.site.history_mb)) as history:
         for count, at in enumerate(range(now - DAYS * 86_400, now, _EVERY_S)):

@@ -7,6 +7,7 @@ import pytest
 
 from config.problems import ConfigError
 from controller.archive import Archive
+from controller.context import Refused
 from controller.store import Store
 from hmi.accounts import Accounts
 from hmi.accounts.roles import Role
@@ -46,6 +47,11 @@ def test_a_restore_brings_back_records_trends_and_accounts_and_keeps_what_was_th
     with contextlib.closing(Accounts(tmp_path)) as accounts:
         assert [user[0] for user in accounts.users.all()] == ["ana"]
     assert (tmp_path / "accounts.db").stat().st_mode & 0o077 == backup.stat().st_mode & 0o077 == 0
+    with contextlib.closing(Store(tmp_path)) as store:
+        bench = Bench(site, recorder=store)
+        with pytest.raises(Refused, match="do not say what the drum holds"):
+            bench.start("short")
+        bench.finish(bench.start("washer-make-safe"))
     with contextlib.closing(Store(tmp_path)) as store:
         assert Bench(site, recorder=store).start("short")
 

@@ -3,6 +3,7 @@
 import contextlib
 import sqlite3
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -97,6 +98,23 @@ def test_a_truncated_database_is_left_alone_and_no_batch_starts(site, tmp_path, 
     if left < 0.9:
         with pytest.raises(Unreadable):
             Archive(tmp_path).batches(None, 10)
+
+
+@pytest.mark.parametrize("lose", [lambda path: path.write_bytes(b"x" * 5000), Path.unlink])
+def test_with_its_records_lost_the_washer_still_rinses_before_it_opens(site, tmp_path, lose):
+    with running(site, tmp_path) as (bench, _):
+        bench.start("short")
+        bench.run_until(lambda: bench.phase("washer") == "tumble")
+    lose(tmp_path / FILE)
+    with contextlib.closing(Store(tmp_path)) as bench.recorder:
+        bench.watchers.pop()
+        bench.power_cut()
+        bench.answers, batch = False, bench.start("washer-make-safe")
+        bench.run_until(lambda: bench.controller.units["washer"].prompt, 600)
+        bench.answer("washer", 100)
+        bench.answers = True
+        assert (bench.finish(batch).result, batch.alarms) == ("complete", [])
+    assert max(bench.truth("washer.g_per_l").values()) < 0.25
 
 
 def test_damaged_trends_are_set_aside_and_production_goes_on(site, tmp_path):

@@ -34,7 +34,7 @@ def load(a: Agitator, step: steps.Load, run: Run) -> Sequence:
     run.aim(step.paper_kg, "kg")
     yield from run.until(lambda: a.outlet.is_closed)
     text = _LOAD.format(kg=step.paper_kg, bags=round(step.paper_kg / 5, 1))
-    yield from run.ask(text, "load", paper_kg=step.paper_kg)
+    yield from run.ask_to_load(text, paper_kg=step.paper_kg)
     contents = a.contents
     contents.fibre_kg, contents.water_l, contents.defibred = step.paper_kg, 0.0, 0.0
     contents.batch, run.step.actual = run.batch.id, step.paper_kg

@@ -6,10 +6,18 @@ from controller import filling
 from controller.alarms import Fault
 from controller.machines.washer.equipment import Washer
 from controller.phase import LOOK_S, Run, Sequence
+from controller.prompts import Number
 
 _COOL_MARGIN_K = 1.5  # so that noise cannot trip the limit that the bath was cooled for
 _DRIP_S = 3.0
 _MAX_FLUSHES = 20
+_WORST_G_L = 100.0  # what a bath that nobody knows is taken to hold
+_WHAT_LOAD = Text(
+    "The records do not say what the drum holds, so it will be rinsed as if after the strongest bath. "
+    "Enter the dry weight of the garments in it: 0 if it is empty.",
+    "Los registros no dicen qué contiene el tambor, así que se enjuagará como tras el baño más fuerte. "
+    "Escriba el peso en seco de las prendas que tiene: 0 si está vacío.",
+)
 
 
 def begin(w: Washer, run: Run) -> Sequence:
@@ -170,6 +178,17 @@ def _drain(w: Washer, run: Run) -> Sequence:
     yield from run.until(lambda: w.drain.is_closed)
 
 
+def _presume_the_worst(w: Washer, run: Run) -> Sequence:
+    contents, most_kg = w.contents, w.settings.capacity_kg
+    weight = Number(0, most_kg, "kg", default=most_kg)
+    contents.load_kg = float((yield from run.ask(_WHAT_LOAD, "recall_load", weight)))
+    contents.liquor.volume_l = (
+        contents.load_kg * w.settings.bath.retention_l_per_kg + w.io.free_liquor_l.value
+    )
+    contents.liquor.add("unknown", _WORST_G_L / 1000 * max(contents.liquor.volume_l, 1))
+    contents.unknown = False
+
+
 def flush(w: Washer, step: steps.Flush, run: Run) -> Sequence:
     """Each round is a whole rinse, so one that was cut short is simply topped up and done again."""
     liquor = w.contents.liquor
@@ -180,6 +199,8 @@ def flush(w: Washer, step: steps.Flush, run: Run) -> Sequence:
         dilute = all(liquor.g_per_l(c) < w.physics.dilute_g_l for c in liquor.chemicals_kg)
         return w.drained and cold and dilute
 
+    if w.contents.unknown:
+        yield from _presume_the_worst(w, run)
     for _ in range(_MAX_FLUSHES):
         if done():
             return

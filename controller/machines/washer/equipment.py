@@ -31,6 +31,7 @@ class Contents(Charge):
 
     bath_l: float = 0.0  # the bath as filled, which g/L refer to
     dosed: list[str] = field(default_factory=list)  # into this bath
+    unknown: bool = False  # the records were lost or restored, so the rest of this may be untrue
 
 
 class Washer(Machine):
@@ -97,6 +98,9 @@ class Washer(Machine):
         self.contents.liquor.add(chemical, kg)
         if chemical not in self.contents.dosed:
             self.contents.dosed.append(chemical)
+
+    def doubt_contents(self) -> None:
+        self.contents.unknown = True
 
     def prime(self, rig: WasherRig, readings: Mapping[str, float]) -> None:
         contents = self.contents

@@ -37,7 +37,7 @@ def load(w: Washer, step: steps.Load, run: Run) -> Sequence:
             "Eso incluye la carga mojada que dejó el lote anterior en el tambor.",
         )
     text = text.format(kg=step.load_kg, stones=step.stones_kg)
-    yield from run.ask(text, "load", load_kg=step.load_kg, stones_kg=step.stones_kg)
+    yield from run.ask_to_load(text, load_kg=step.load_kg, stones_kg=step.stones_kg)
     w.contents.load_kg, w.contents.stones_kg = step.load_kg, step.stones_kg
     run.step.actual = step.load_kg
 
@@ -67,6 +67,7 @@ def tip(w: Washer, step: steps.Tip, run: Run) -> Sequence:
         run.batch.output["garments_kg"] = contents.load_kg
     contents.load_kg = contents.stones_kg = contents.liquor.volume_l = 0.0
     contents.liquor.chemicals_kg.clear()
+    contents.unknown = False
 
 
 def lower(w: Washer, step: steps.Lower, run: Run) -> Sequence:

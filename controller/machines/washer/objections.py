@@ -14,6 +14,10 @@ _NOT_EMPTY = Text(
     'The drum still holds a bath, or is hot. Run "Make safe" first.',
     'El tambor aún tiene un baño o está caliente. Ejecute primero "Dejar segura".',
 )
+_UNKNOWN = Text(
+    'The records do not say what the drum holds. Run "Make safe" first.',
+    'Los registros no dicen qué contiene el tambor. Ejecute primero "Dejar segura".',
+)
 _NOT_DOWN = Text(
     'The machine is not down. Run "Unload" first.', 'La máquina no está abajo. Ejecute primero "Descargar".'
 )
@@ -90,7 +94,9 @@ def cautions(w: Washer, order: Order) -> Iterator[Objection]:
 def to_order(w: Washer, order: Order) -> Iterator[Objection]:
     physics, settings = w.physics, w.settings
     load = next((step for step in order.steps if isinstance(step, steps.Load)), None)
-    if load and not (w.drained and w.cool_to_open):
+    if w.contents.unknown and not order.empties:
+        yield Objection("contents_unknown", _UNKNOWN)
+    elif load and not (w.drained and w.cool_to_open):
         yield Objection("not_empty", _NOT_EMPTY)
     if load and not w.io.down.on:
         yield Objection("not_down", _NOT_DOWN)

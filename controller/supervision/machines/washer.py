@@ -50,6 +50,8 @@ class WasherWatch(Watch):
 
     def follow(self, batch: Batch | None, dt_s: float, *, attended: bool) -> None:
         w, io, drive = self.machine, self.machine.io, self.drive
+        if w.contents.unknown:  # the twin can expect nothing
+            return
         resist_nm = w.physics.tumbling_torque_nm(w.contents)
         drive.follow(resist_nm, w.physics.inertia_kg_m2(w.contents), dt_s, known=batch is not None)
         if batch and drive.steady and io.torque_nm.good and io.standstill.off:
