@@ -7,12 +7,25 @@ from dataclasses import dataclass
 import httpx
 import pytest
 
+from simulators.bench.virtual import Bench
 from tests.support import BATAN, ENVIRONMENT, wait_for
 
 
 def pytest_xdist_auto_num_workers():
     """One more than there are cores, as some tests spend their time waiting on a real clock."""
     return min((os.cpu_count() or 1) + 1, 8)
+
+
+@pytest.fixture(autouse=True)
+def _trace_every_bench(_batan_trace, monkeypatch):
+    """Tests that make a bench of their own get the kit's trace when they fail, as `batan_bench` does."""
+    build = Bench.__init__
+
+    def traced(bench, *arguments, **options):
+        build(bench, *arguments, **options)
+        _batan_trace(bench)
+
+    monkeypatch.setattr(Bench, "__init__", traced)
 
 
 @dataclass

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 S = TypeVar("S", bound="Stand")
 _FLAG = "--batan-real"
-_TRACES = pytest.StashKey[list[object]]()
+_TRACES = pytest.StashKey[dict["Stand", object]]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -32,8 +32,15 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
     if report.failed:
-        report.sections += [("Batán signal trace", str(trace)) for trace in item.stash.get(_TRACES, [])]
+        traces = item.stash.get(_TRACES, {}).values()
+        report.sections += [("Batán signal trace", str(trace)) for trace in traces]
     return report
+
+
+@pytest.fixture
+def _batan_trace(request: pytest.FixtureRequest) -> Callable[["Stand"], None]:
+    """Has a bench's trace printed if the test fails."""
+    return lambda stand: _trace(request, stand)
 
 
 @pytest.fixture
@@ -107,8 +114,15 @@ def _site(plant: "Site | Path | str | None", units: Sequence[str]) -> "Site":
 
 
 def _keep(request: pytest.FixtureRequest, stand: S) -> S:
+    request.addfinalizer(stand.close)
+    _trace(request, stand)
+    return stand
+
+
+def _trace(request: pytest.FixtureRequest, stand: "Stand") -> None:
     from simulators.bench.trace import Trace
 
-    request.addfinalizer(stand.close)
-    request.node.stash.setdefault(_TRACES, []).append(Trace(stand))
-    return stand
+    traces = request.node.stash.setdefault(_TRACES, {})
+    request.addfinalizer(traces.clear)  # pytest keeps every test's stash until it ends
+    if stand not in traces:
+        traces[stand] = Trace(stand)

@@ -18,6 +18,7 @@ class Trace:
         self._lines: deque[str] = deque(maxlen=lines)
         self._count = 0
         self._was: dict[tuple[str, str], object] = {}
+        self._glimpses: dict[str, object] = {}
         self._digital = {
             name: [s for s in terminals.signals.values() if s.is_digital and s.fitted]
             for name, terminals in stand.sim.terminals.items()
@@ -37,6 +38,9 @@ class Trace:
 
     def look(self) -> None:
         for unit in self._digital:
+            before, self._glimpses[unit] = self._glimpses.get(unit), self._glimpse(unit)
+            if before == self._glimpses[unit]:
+                continue
             for what, value in self._facts(unit):
                 if self._was.get((unit, what)) != value:
                     self._was[unit, what] = value
@@ -44,6 +48,18 @@ class Trace:
                     event = f"{unit}.{what}: {value or 'none'}"
                     self._lines.append(f"{self._stand.now_s:9.2f}  {event:<44}  | {values}")
                     self._count += 1
+
+    def _glimpse(self, unit: str) -> list[object]:
+        """Quick to take, and different whenever one of the facts is."""
+        stand = self._stand
+        seen: list[object] = [s.value if s.good or s.is_output else None for s in self._digital[unit]]
+        seen += stand.sim.units[unit].active
+        if isinstance(stand, Bench):
+            control = stand.controller.units[unit]
+            seen += control.alarms.active
+            seen += stand.alive, control.state, control.stop_reason, control.prompt, control.instruction
+            seen.append(control.batch and len(control.batch.steps))
+        return seen
 
     def _facts(self, unit: str) -> Iterator[tuple[str, object]]:
         stand = self._stand
