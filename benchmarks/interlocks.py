@@ -31,7 +31,7 @@ TESTS = [
     *(f"workshop/test_{kind}.py" for kind in ("agitator", "belt", "press", "utilities")),
 ]
 _RUNS = 40
-_PYTEST = ["-q", "-p", "no:cacheprovider", "-p", "no:xdist", "--tb=no"]
+_PYTEST = ["-q", "-p", "no:cacheprovider", "--tb=no"]
 
 
 def rewire(change: Callable[[str, Interlock], Interlock]) -> None:
@@ -71,7 +71,8 @@ class Listener:
 def survey() -> dict[str, list[str]]:
     """For each interlock, the passing tests in which it forbids something, the quickest first."""
     rewire((listener := Listener()).listen)
-    pytest.main([*_PYTEST, *(f"tests/{path}" for path in TESTS)], [listener])
+    if outcome := pytest.main([*_PYTEST, *(f"tests/{path}" for path in TESTS)], [listener]):
+        sys.exit(f"The tests must pass with every interlock in place: {outcome!r} {listener.failed}")
     quickest = sorted(listener.passed_s, key=listener.passed_s.__getitem__)
     return {name: [test for test in quickest if test in tests] for name, tests in listener.forbade.items()}
 
