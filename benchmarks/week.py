@@ -20,6 +20,7 @@ from pathlib import Path
 from config.site import load_site
 from controller.archive import Archive
 from controller.context import Refused
+from controller.database import read_only
 from controller.history import History
 from controller.packml import State
 from controller.store import Store
@@ -70,7 +71,8 @@ def week(folder: Path, days: int, shift_s: float) -> None:
             bench.run((day + 1) * DAY_S - bench.now_s)
             store.flush()
             gc.collect()
-            done = sum(batch["result"] == "complete" for batch in Archive(folder).batches(None, 10**6))
+            with contextlib.closing(read_only(folder / "plant.db")) as db:  # loading them would take memory
+                (done,) = db.execute("SELECT count(*) FROM batches WHERE result = 'complete'").fetchone()
             resident = int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
             sizes = " | ".join(f"{(folder / n).stat().st_size / 1e6:.2f}" for n in ("history.db", "plant.db"))
             print(
