@@ -32,8 +32,8 @@ def test_a_scan_for_one_device_leaves_other_units_their_time():
     washed_s, shredded_s = washing.duration_s, shredding.duration_s
     bench.controller.scan(bench.now_s + 0.1, devices={"washer_drive"})
     assert (washing.duration_s, shredding.duration_s) == (pytest.approx(washed_s + 0.1), shredded_s)
-    assert "shredder_rack" in (waiting := bench.controller.unscanned_since(bench.now_s))
-    assert "washer_rack" not in waiting
+    waiting = bench.controller.unscanned_since(bench.now_s)
+    assert "shredder_rack" in waiting and "washer_rack" not in waiting
     bench.controller.scan(bench.now_s + 0.3, devices=waiting)
     assert shredding.duration_s == pytest.approx(shredded_s + 0.3)
 
