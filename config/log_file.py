@@ -1,7 +1,5 @@
 """A log of one unit's readings, in a CSV file as a spreadsheet or a data logger saved it."""
 
-import csv
-import io
 import math
 import re
 import statistics
@@ -13,6 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from config import cells
+from config.csv_file import Row, find_table
 from config.files import read_text
 from config.problems import Report
 from config.schema import Invalid
@@ -24,8 +23,6 @@ _TIME = {"time", "timestamp", "date", "datetime", "elapsed", "t", "fecha", "hora
 _TIME_UNITS_S = {"ms": 0.001, "s": 1, "sec": 1, "seg": 1, "min": 60, "h": 3600}
 _TIME_UNITS_S |= {"seconds": 1, "segundos": 1, "minutes": 60, "minutos": 60}
 _SERIAL_DAYS = (36_526, 73_051)  # how a spreadsheet numbers the years 2000 to 2100
-
-Row = tuple[int, list[str]]  # its line, and its cells
 
 
 @dataclass(frozen=True)
@@ -109,20 +106,18 @@ def _stamp(parts: list[str]) -> str:
 
 def _table(text: str, names: Mapping[str, str]) -> tuple[str, list[str], list[Row]]:
     """The heading row is the first that, split by some delimiter, names a time and a known column."""
-    for delimiter in ";\t,|":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for headings in reader:
-                keys = [heading_key(heading) for heading in headings]
-                if any(map(_is_time, keys)) and any(key in names for key in keys):
-                    found = [(reader.line_num, row) for row in reader if row != headings]
-                    return delimiter, [heading.strip() for heading in headings], _rows(found, len(headings))
-                if reader.line_num > _HEADER_WITHIN:
-                    break
-        except csv.Error as error:
-            raise Invalid(f"is not a CSV file ({error})", "Save it as CSV.") from None
-    known = ", ".join(dict.fromkeys(names.values()))
-    raise Invalid("has no row of headings", f"Head one column time, and the others with any of: {known}.")
+
+    def is_headings(row: list[str]) -> bool:
+        keys = [heading_key(heading) for heading in row]
+        return any(map(_is_time, keys)) and any(key in names for key in keys)
+
+    delimiter, rows = find_table(text, is_headings, within=_HEADER_WITHIN, padded=True)
+    if not rows:
+        known = ", ".join(dict.fromkeys(names.values()))
+        raise Invalid("has no row of headings", f"Head one column time, and the others with any of: {known}.")
+    headings = rows[0][1]
+    readings = [(line, row) for line, row in rows if row != headings]
+    return delimiter, [heading.strip() for heading in headings], _rows(readings, len(headings))
 
 
 def _rows(found: Sequence[Row], width: int) -> list[Row]:
