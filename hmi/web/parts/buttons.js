@@ -10,7 +10,7 @@ const NOTICE_MS = 8000;
 
 export const notices = h("div.notices", { role: "status" });
 let noticeTimer;
-let tappedAt = -Infinity;
+let changedAt = -Infinity;
 
 export function notify(...lines) {
   clearTimeout(noticeTimer);
@@ -26,6 +26,9 @@ export function notify(...lines) {
   );
   noticeTimer = setTimeout(dismiss, NOTICE_MS);
 }
+
+/** What is under the hand has just changed, so the next tap may be meant for what was there before. */
+export const restButtons = () => (changedAt = performance.now());
 
 /** Why this person cannot act from this page at all. */
 export function barred(role = "operator", urgent = false) {
@@ -43,19 +46,21 @@ export function barred(role = "operator", urgent = false) {
 /**
  * `why` lists the reasons that it cannot be used now. The second half of a double tap may land on whatever
  * has taken the first button's place, so all buttons rest for a moment, but for `urgent` ones that stop.
+ * Nor do those wait for an answer, which a failing network can hold back for minutes.
  */
 export function action(selector, { act, why = () => [], role, urgent = false, ...attributes }, ...label) {
-  let busy = false;
+  let unanswered = 0;
   let ownTapAt = -Infinity;
   const reasons = () => [barred(role, urgent), why()].find((list) => list.length) ?? [];
-  const resting = () => busy || performance.now() - (urgent ? ownTapAt : tappedAt) < DOUBLE_TAP_MS;
+  const resting = () =>
+    (unanswered > 0 && !urgent) || performance.now() - (urgent ? ownTapAt : changedAt) < DOUBLE_TAP_MS;
   const onclick = async (event) => {
     event.preventDefault();
     if (resting()) return;
     notify(...reasons());
     if (reasons().length) return;
-    tappedAt = ownTapAt = performance.now();
-    busy = true;
+    ownTapAt = restButtons();
+    unanswered += 1;
     refresh();
     try {
       await act();
@@ -63,13 +68,13 @@ export function action(selector, { act, why = () => [], role, urgent = false, ..
       if (!(error instanceof Failure)) throw error;
       notify(...error.message.split("\n"));
     } finally {
-      busy = false;
+      unanswered -= 1;
       refresh();
     }
   };
   const live = {
     "aria-disabled": () => reasons().length > 0 || resting(),
-    "aria-busy": () => busy,
+    "aria-busy": () => unanswered > 0,
     "data-refused": () => reasons().length > 0,
     title: () => reasons().join("\n") || null,
   };

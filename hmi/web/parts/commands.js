@@ -9,7 +9,7 @@ import { action } from "./buttons.js";
 import { icon } from "./icons.js";
 
 const URGENT = ["hold", "stop", "abort"];
-const RESET_S = 10;
+const RESET_MS = 10_000;
 
 /** Better late than never for those that bring a machine to rest, and for no other. */
 export const command = (unit, name, rest = {}) =>
@@ -24,18 +24,26 @@ const needsReset = (unit) => ["Stopped", "Complete"].includes(status(unit).state
 export const startRefusals = (unit) =>
   needsReset(unit) ? status(unit).blocked_by : status(unit).refusals.start;
 
+/** What follows must come soon after the tap, and from this very reset: a stop meanwhile cancels it. */
 export async function resetIfNeeded(unit) {
   if (!needsReset(unit)) return;
-  await command(unit, "reset");
-  if (!(await until(() => status(unit).state === "Idle", RESET_S))) {
+  const deadline = performance.now() + RESET_MS;
+  const reset = await command(unit, "reset");
+  const now = () => status(unit);
+  const over = () => now().state_since_s >= reset.state_since_s && now().state !== "Resetting";
+  const ready = () =>
+    now().state === "Idle" && (reset.state === "Resetting" || now().state_since_s === reset.state_since_s);
+  if (!((await until(over, deadline)) && ready())) {
     throw new Failure(t("The unit did not become ready.", "La unidad no quedó lista."));
   }
 }
 
+/** A start takes seconds. Whoever has moved to another screen stays there, with that screen's Stop. */
 export async function start(unit, send) {
+  const from = location.hash;
   await resetIfNeeded(unit);
   await send();
-  location.hash = `#/unit/${unit.name}`;
+  if (location.hash === from) location.hash = `#/unit/${unit.name}`;
 }
 
 export const commandNames = () => ({

@@ -4,7 +4,7 @@ import { post } from "../core/api.js";
 import { h, slot } from "../core/dom.js";
 import { status } from "../core/state.js";
 import { t } from "../core/words.js";
-import { action } from "./buttons.js";
+import { action, restButtons } from "./buttons.js";
 import { command, start, startRefusals } from "./commands.js";
 import { numberField, textField } from "./fields.js";
 import { icon } from "./icons.js";
@@ -112,8 +112,14 @@ export function bands(unit) {
     instruction: now().instruction,
     ongoing: now().instruction_ongoing,
   });
+  let open = now().prompt?.id;
+  const ask = (what) => {
+    if (what.prompt && what.prompt.id !== open) restButtons();
+    open = what.prompt?.id;
+    return promptBand(unit, what);
+  };
   return [
-    slot(asked, (what) => promptBand(unit, what)),
+    slot(asked, ask),
     slot(
       () => ({
         cause: !suspended(unit) && now().stop_reason,
