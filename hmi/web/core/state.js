@@ -19,8 +19,16 @@ export const atWork = (unit) =>
   !AT_REST.includes(status(unit).state) || Object.keys(status(unit).jogging).length > 0;
 export const inBatch = (unit) => status(unit).result === "running";
 
-/** A tag's value, or null unless it can be trusted. */
+export const overridden = (unit, signal) => status(unit).override?.signal === signal;
+
+/** An output's tag is what the scan wants. Of a device that cannot be reached, that proves nothing. */
+function unheard({ output, wire } = {}) {
+  return output && !state.live.devices[wire.split(".")[0]].online;
+}
+
+/** A tag's value, or null unless it tells how the machine is: an engineer's stand-in value does not. */
 export function reading(unit, signal) {
+  if (overridden(unit, signal) || unheard(unit.signals[signal])) return null;
   const tag = state.live.tags[`${unit.name}.${signal}`];
   return tag?.quality === "good" ? tag.value : null;
 }

@@ -28,7 +28,10 @@ function services(unit, io) {
   const pumps = unit.actuators.filter(
     ({ output }) => output.slice(0, -"_pump".length) in unit.settings.dosing,
   );
-  const dosing = () => pumps.some(({ output }) => io.get(output));
+  const dosing = () => {
+    const each = pumps.map(({ output }) => io.get(output));
+    return each.includes(true) || (each.includes(null) ? null : false);
+  };
   const line = (y, d, name, text) =>
     io.has(name) && [pipe(d, io.on(name)), valve(62, y, io.on(name)), label(10, y - 26, text, "start")];
   return [

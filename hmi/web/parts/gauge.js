@@ -1,7 +1,7 @@
 // A value against its normal band, its limit and what the twin expects.
 
 import { h, s } from "../core/dom.js";
-import { reading } from "../core/state.js";
+import { overridden, reading } from "../core/state.js";
 import { number, quantity, t } from "../core/words.js";
 
 export function digitsFor({ scale: [low, high] }) {
@@ -23,12 +23,13 @@ export function gauge(unit, spec) {
   const x = (v) => `${share(v ?? low)}%`;
   const slack = 0.01 * (high - low);
   const condition = () => {
-    if (value() == null) return "unknown";
+    if (value() == null) return overridden(unit, signal) ? "overridden" : "unknown";
     if (limit != null && value() > limit) return "over";
     return value() > normal[1] + slack ? "high" : value() < normal[0] - slack ? "low" : "normal";
   };
   const words = {
     unknown: t("no signal", "sin señal"),
+    overridden: t("overridden", "puenteado"),
     over: t("▲ over the limit", "▲ sobre el límite"),
     high: t("▲ high", "▲ alto"),
     low: t("▼ low", "▼ bajo"),

@@ -1,7 +1,7 @@
 // Each link to a device, and each signal as the controller sees it.
 
 import { h, keyed } from "../core/dom.js";
-import { state, units } from "../core/state.js";
+import { overridden, state, units } from "../core/state.js";
 import { number, quantity, t } from "../core/words.js";
 import { choiceField } from "../parts/fields.js";
 import { heading, panel, table, tabs } from "../parts/layout.js";
@@ -42,7 +42,7 @@ function links() {
 function signals(unit) {
   const tag = (name) => state.live.tags[`${unit.name}.${name}`] ?? { quality: "bad" };
   const quality = (name) => {
-    if (state.live.units[unit.name].override?.signal === name) return [t("Overridden", "Puenteada"), "high"];
+    if (overridden(unit, name)) return [t("Overridden", "Puenteada"), "high"];
     return {
       good: [t("Good", "Buena")],
       stale: [t("Stale", "Vencida"), "medium"],

@@ -14,13 +14,12 @@ import { mimic } from "../parts/mimic.js";
 
 const RENEW_S = 0.4;
 
-/** What this screen has switched on stays on only while it is open and connected. */
+/** What this screen has switched on stays on only while it is open, in view and connected. */
 function jogger(unit) {
   const mine = new Map();
   const send = (body) => post(`/units/${unit.name}/jog`, body);
   const renew = async (lease) => {
-    if (!state.connected) mine.clear();
-    if (lease.busy || !state.connected) return;
+    if (lease.busy) return;
     lease.busy = true;
     try {
       await send({ actuator: lease.actuator, direction: lease.direction, renew: true });
@@ -31,11 +30,13 @@ function jogger(unit) {
     lease.busy = false;
   };
   return {
-    renewAll: () => mine.forEach(renew),
+    renewAll: () => (state.connected && !document.hidden ? mine.forEach(renew) : mine.clear()),
     async jog(actuator, direction) {
-      mine.delete(actuator);
+      const lease = { actuator, direction, busy: true }; // the latest tap counts, whichever is answered last
+      if (direction) mine.set(actuator, lease);
+      else mine.delete(actuator);
       await send({ actuator, direction });
-      if (direction) mine.set(actuator, { actuator, direction });
+      lease.busy = false; // so one that failed is never renewed
     },
   };
 }
@@ -60,6 +61,7 @@ function device(unit, { name, label, output, reverses, interlocks }, jog) {
       ? texts.map((text) => h("li", icon("lock"), text))
       : h("li", icon("check"), t("Its interlocks allow it.", "Sus enclavamientos lo permiten."));
   const on = () => reading(unit, output);
+  const look = () => (on() == null ? "waiting" : on() && "running");
   return h(
     "li.row",
     { "data-device": name },
@@ -68,8 +70,8 @@ function device(unit, { name, label, output, reverses, interlocks }, jog) {
       h(
         "p.beside",
         h("b", label),
-        h("span.pill.live", { "data-look": () => on() && "running" }, () =>
-          on() ? t("On", "Activo") : t("Off", "Inactivo"),
+        h("span.pill.live", { "data-look": look }, () =>
+          on() == null ? t("Unknown", "Desconocido") : on() ? t("On", "Activo") : t("Off", "Inactivo"),
         ),
       ),
       keyed(h("ul.blockers.hint"), broken, locks),
