@@ -4,6 +4,7 @@ import { h } from "../core/dom.js";
 import { number, parseNumber, t } from "../core/words.js";
 
 const MAX_TEXT = 200;
+const THOUSANDS = /^\D*[1-9]\d{0,2}[.,]\d{3}\s*$/; // 1.500 is one and a half, or fifteen hundred
 export const plain = (value) => (value == null ? "" : String(value).replace(".", number(0.5)[1]));
 
 function field(label, input, read, ...after) {
@@ -19,12 +20,16 @@ export function numberField(label, { min, max, unit, whole, default: first }) {
   const limits = { min: plain(min), max: plain(max) };
   const range = min == null ? "" : t("{min} to {max}", "{min} a {max}", limits);
   const hint = h("span.hint", range);
+  const allowed = (value) => !(value < min) && !(value > max) && !(whole && value % 1);
   const read = () => {
     const value = parseNumber(input.value);
-    const fine = value != null && !(value < min) && !(value > max) && !(whole && value % 1);
-    const mend = whole
-      ? t("Enter a whole number", "Escriba un número entero")
-      : t("Enter a number", "Escriba un número");
+    const twofold = THOUSANDS.test(input.value) && allowed(Math.round(1000 * value));
+    const fine = value != null && allowed(value) && !twofold;
+    const mend = twofold
+      ? t("No thousands mark; for a decimal, add a 0", "Sin separador de miles; si es decimal, añada un 0")
+      : whole
+        ? t("Enter a whole number", "Escriba un número entero")
+        : t("Enter a number", "Escriba un número");
     input.setAttribute("aria-invalid", !fine);
     hint.textContent = fine ? range : [mend, range].filter(Boolean).join(": ");
     return fine ? value : null;
