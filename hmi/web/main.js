@@ -15,6 +15,7 @@ const RETRY_MS = 3000;
 
 let cameFrom = "#/";
 let opening = false;
+let doubted = false; // the controller may have restarted since its description was last compared
 
 function speak(language) {
   state.language = document.documentElement.lang = language;
@@ -51,12 +52,14 @@ async function open() {
 /** Has the sign-in expired or been revoked, or the plant been started with another file? */
 async function check() {
   if (!state.session || opening) return;
+  doubted ||= !state.connected;
   try {
     const quickly = { limitS: RETRY_MS / 1000 };
     state.session = await request("GET", "/session", quickly);
     refresh();
-    if (!state.connected && (await request("GET", "/plant", quickly)).edition !== state.plant.edition)
+    if (doubted && (await request("GET", "/plant", quickly)).edition !== state.plant.edition)
       location.reload();
+    doubted = false;
   } catch (error) {
     if (error.status === 401) showSignIn();
   }

@@ -103,7 +103,7 @@ function bar(session) {
       "a.button",
       { href: "#/account", "aria-label": t("Account", "Cuenta") },
       icon("person"),
-      h("span.wide", state.session.name),
+      h("span.wide", () => state.session.name),
     ),
   );
 }
