@@ -27,9 +27,19 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """`visit(server, link)` opens a page. `refusals` are the HTTP statuses that the test means to provoke."""
+    yield from visits(browser)
+
+
+@pytest.fixture(scope="module")
+def long_visit(browser):
+    """The same, for a page that several tests share."""
+    yield from visits(browser)
+
+
+def visits(browser):
     complaints, contexts = [], []
 
-    def open_page(url, link, refusals=(), size=(1280, 800)):
+    def open_page(url, link, refusals=(), size=(1280, 800), script=""):
         excused = re.compile("|".join([STARVED, *(f"status of {status}" for status in refusals)]))
 
         def note(message):
@@ -38,6 +48,7 @@ def visit(browser):
 
         viewport = dict(zip(("width", "height"), size, strict=True))
         contexts.append(browser.new_context(viewport=viewport, reduced_motion="reduce", locale="en-GB"))
+        contexts[-1].add_init_script(script)
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
         page.on("console", note)
