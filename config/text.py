@@ -22,6 +22,10 @@ class Text:
 
         return Text(fill("en"), fill("es"))
 
+    @staticmethod
+    def join(texts: "list[Text]") -> "Text":
+        return sum(texts[1:], texts[0])
+
     def __add__(self, other: "Text") -> "Text":
         return Text(f"{self.en} {other.en}", f"{self.es} {other.es}")
 

@@ -19,7 +19,6 @@ class Priority(StrEnum):
 class Reaction(StrEnum):
     NONE = "none"
     HOLD = "hold"
-    STOP = "stop"
     ABORT = "abort"
 
 

@@ -18,7 +18,7 @@ from twin.rig import Cue
 _SETTLE_S = 60.0  # a machine that will not come to rest has its own alarm, and must not trap the state
 _ENDS = (State.COMPLETE, State.STOPPED, State.ABORTED)
 _ENDINGS: dict[Command, Result] = {"stop": "stopped", "abort": "aborted"}
-_REACTIONS: dict[Reaction, Command] = {Reaction.ABORT: "abort", Reaction.STOP: "stop", Reaction.HOLD: "hold"}
+_REACTIONS: dict[Reaction, Command] = {Reaction.ABORT: "abort", Reaction.HOLD: "hold"}
 
 
 class Lifecycle:
@@ -72,7 +72,7 @@ class Lifecycle:
             batch.alarms.append(Incident(batch.duration_s, alarm.id, alarm.text))
         if command := _REACTIONS.get(alarm.alarm.reaction):
             self.jogs.drop()
-            if self._packml.allows(command) and (command != "stop" or self.batch):
+            if self._packml.allows(command):
                 self._fire(command, alarm.text, interrupts=alarm.alarm.code == "estop")
 
     def _fire(self, command: Command, cause: Text | None = None, *, interrupts: bool = False) -> None:

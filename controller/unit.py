@@ -211,7 +211,7 @@ class UnitControl(Lifecycle):
             reasons = [objection.text for objection in self.machine.objections(order)]
             reasons += [_NO_RECORDS] * (self._ctx.checkpoints.failing and not order.empties)
         if reasons:
-            raise Refused(sum(reasons[1:], reasons[0]))
+            raise Refused(Text.join(reasons))
         if command == "start":
             assert order is not None
             self._begin(order, by)
@@ -225,7 +225,7 @@ class UnitControl(Lifecycle):
             )
             raise Refused(text.format(b=batch_id))
         if reasons := self.refusals("start"):
-            raise Refused(sum(reasons[1:], reasons[0]))
+            raise Refused(Text.join(reasons))
         self.recovery.count_gap(batch)
         batch.result, batch.ended_at, batch.stop_reason = "running", None, None
         self._obey("start", by)

@@ -32,7 +32,7 @@ class Starter:
         order = await self._order(unit, recipe, params)
         status = self._control.snapshot["units"][unit.name]
         if obstacles := [Text(**text) for text in status["refusals"]["start"]]:
-            raise Refused(sum(obstacles[1:], obstacles[0]))
+            raise Refused(Text.join(obstacles))
         plan = await self._plan(unit, order)
         if not plan.ok:
             raise PlanRefused(plan)

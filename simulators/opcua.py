@@ -28,7 +28,7 @@ logging.getLogger("asyncua.server").setLevel(logging.CRITICAL)
 
 SERVER_URI = "urn:batan:simulator:plc"
 _MARKER_URI = "urn:batan:simulator"
-_VALUE, _DATA_TYPE = AttributeIds.Value, AttributeIds.DataType
+_VALUE = AttributeIds.Value
 _NAMESPACES = ua.NodeId(ua.Int32(ObjectIds.Server_NamespaceArray))
 _SILENCING = {"cable_pulled", "adapter_unplugged", "gateway_error", "late_replies", "corrupt_replies"}
 

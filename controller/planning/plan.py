@@ -55,7 +55,7 @@ class Plan:
     @property
     def refusal(self) -> Text | None:
         errors = [finding.message for finding in self.findings if finding.severity == "error"]
-        return sum(errors[1:], errors[0]) if errors else None
+        return Text.join(errors) if errors else None
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = to_jsonable_python(self)

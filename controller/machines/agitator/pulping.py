@@ -66,12 +66,6 @@ def _fill(a: Agitator, run: Run, from_l: float) -> Sequence:
     tank, live = a.settings.tank, a.line.live
     fresh_l_s = tank.fill_l_min / 60
 
-    no_water = Fault(
-        "fill_slow",
-        Text("The tank is not filling as it should.", "El tanque no se llena como debería."),
-        Text("Check the water supply and its meter.", "Revise el suministro de agua y su medidor."),
-    )
-
     def lacking_l() -> float:
         run.step.actual = a.contents.water_l - from_l
         if a.io.level_m.above(max(tank.height_m / 2, tank.min_level_m)):
@@ -85,12 +79,12 @@ def _fill(a: Agitator, run: Run, from_l: float) -> Sequence:
     a.white_failed, closing_l = False, fresh_l_s * tank.valve_travel_s / 2
     if a.white_water.fitted and white_l() > closing_l:
         try:
-            yield from filling.by_meter(run, a.white_water, white_l, live.white_l_s, no_water, window_s=20)
+            yield from filling.by_meter(run, a.white_water, white_l, live.white_l_s, window_s=20)
         except Fault:
             a.white_water.rest()
             a.white_failed = True
     if lacking_l() > closing_l + fresh_l_s * LOOK_S:
-        yield from filling.by_meter(run, a.water, lacking_l, fresh_l_s, no_water, window_s=20)
+        yield from filling.by_meter(run, a.water, lacking_l, fresh_l_s, window_s=20)
 
 
 def _agitate(a: Agitator, run: Run) -> Sequence:

@@ -46,12 +46,7 @@ def _fill(h: Hydropulper, run: Run, target_l: float) -> Sequence:
         return target_l - contents.water_l
 
     yield from run.until(lambda: h.pulp.is_closed)
-    no_water = Fault(
-        "fill_slow",
-        Text("The tank is not filling as it should.", "El tanque no se llena como debería."),
-        Text("Check the water supply and its meter.", "Revise el suministro de agua y su medidor."),
-    )
-    yield from filling.by_meter(run, h.water, lacking_l, tank.fill_l_min / 60, no_water)
+    yield from filling.by_meter(run, h.water, lacking_l, tank.fill_l_min / 60)
 
 
 def load(h: Hydropulper, step: steps.Load, run: Run) -> Sequence:

@@ -39,15 +39,9 @@ def _fill(w: Washer, run: Run, target_l: float, *, show: bool = False) -> Sequen
         return target_l - liquor.volume_l
 
     yield from begin(w, run)
-    no_water = Fault(
-        "fill_slow",
-        Text("The drum is not filling as it should.", "El tambor no se llena como debería."),
-        Text(
-            "Check the water supply and its meter, and look for a leak.",
-            "Revise el suministro de agua y su medidor, y busque una fuga.",
-        ),
+    yield from filling.by_meter(
+        run, w.water, lacking_l, bath.fill_l_min / 60, vessel=Text("The drum", "El tambor")
     )
-    yield from filling.by_meter(run, w.water, lacking_l, bath.fill_l_min / 60, no_water)
     w.contents.bath_l = liquor.volume_l if liquor.volume_l > 1.02 * target_l else target_l
 
 
