@@ -23,6 +23,7 @@ class Interlock:
     guards: Sequence["Actuator"]
     permit: Callable[[], bool]
     holds: bool = True
+    released: Callable[[], bool] | None = None  # of such a button: a jog is refused unless it has been let go
 
 
 def enforce(actuators: Sequence["Actuator"]) -> Interlock | None:

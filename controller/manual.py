@@ -13,6 +13,10 @@ from controller.machine import Machine
 from controller.motor import Motor
 
 LEASE_S = 2.0
+_LET_GO = Text(
+    "Let go of the control at the machine first. One that is tied down starts nothing.",
+    "Suelte primero el mando de la máquina. Uno que esté trabado no arranca nada.",
+)
 
 
 class Jogs:
@@ -47,10 +51,12 @@ class Jogs:
             raise Refused(text.format(m=actuator.label))
         if not renew:
             actuator.jog(direction)
-            if broken := [interlock for interlock in actuator.forbidden_by() if interlock.holds]:
+            reasons = [interlock.text for interlock in actuator.forbidden_by() if interlock.holds]
+            reasons += [_LET_GO for lock in actuator.interlocks if lock.released and not lock.released()]
+            if reasons:
                 actuator.rest()
                 self._leases.pop(actuator, None)
-                raise Refused(broken[0].text)
+                raise Refused(reasons[0])
             self._directions[actuator] = direction
         self._leases[actuator] = self._machine.ctx.now_s + lease_s
 

@@ -6,10 +6,12 @@ from benchmarks.plants import EDITS, plant_text
 from config.site import parse_site
 from controller.commands import Jog, OverrideSensor, SetMode
 from controller.context import Refused
+from controller.dosing import DosingPump
 from controller.interlocks import enforce
 from controller.motor import Motor
 from simulators.bench.virtual import Bench
 from tests.support import edited, site_with
+from tests.workshop.rig import PRESS_DRIVE
 
 
 @pytest.fixture(scope="module", params=EDITS)
@@ -71,8 +73,47 @@ def test_no_dosing_pump_starts_beside_another(batan_bench):
         jog(beside, 0)
 
 
-def by_hand(batan_bench, unit):
+@pytest.mark.parametrize("unit", ["washer", "agitator"])
+def test_no_dosing_pump_runs_on_a_meter_that_is_not_measuring(batan_bench, unit):
     bench = batan_bench(site_with(unit))
+    pumps = [actuator for actuator in actuators(bench) if isinstance(actuator, DosingPump)]
+    assert pumps
+    for pump in pumps:
+        assert f"{pump.name}_metered" not in forbidden_by(pump)
+        pump.meter.counter.override = 0
+        assert f"{pump.name}_metered" in forbidden_by(pump)
+
+
+def test_a_belt_that_breaks_in_reverse_is_stopped_too(batan_bench):
+    bench, jog = by_hand(batan_bench, "belt")
+    jog("roller", -1)
+    bench.run(20)
+    assert bench.truth("belt.roller_rpm") < -30 and not bench.alarms()
+    bench.inject("belt", "belt_break")
+    bench.run_until(lambda: "belt.slip" in bench.alarms(), 10)
+    bench.run_until(lambda: bench.truth("belt.roller_rpm") == 0, 10)
+
+
+def test_a_tied_down_two_hand_control_lets_a_jog_open_the_press_but_not_close_it(batan_bench):
+    bench, jog = by_hand(batan_bench, "press", PRESS_DRIVE)
+    bench.inject("press", "two_hand_tied")
+    bench.run(1)
+    with pytest.raises(Refused, match="Let go"):
+        jog("screw")
+    jog("screw", -1)
+
+
+def test_a_taped_down_tip_button_lets_no_jog_move_the_washer(batan_bench):
+    bench, jog = by_hand(batan_bench, "washer")
+    bench.inject("washer", "sensor_forced", signal="tip_button", value=1)
+    bench.run(1)
+    for actuator in ("hydraulic_pump", "lower_valve"):
+        with pytest.raises(Refused, match="Let go"):
+            jog(actuator)
+
+
+def by_hand(batan_bench, unit, edits=None):
+    bench = batan_bench(site_with(unit, edits=edits))
     bench.command(unit, "reset")
     bench.send(SetMode(by="ana", unit=unit, mode="manual"))
     return bench, lambda name, direction=1: bench.send(

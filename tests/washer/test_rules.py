@@ -122,7 +122,6 @@ def test_a_button_still_held_at_the_top_does_not_lower_the_machine(washer):
 
 def test_manual_tipping_needs_an_open_door_one_direction_and_ends_at_the_limit(washer):
     bench = with_bath(washer(), 0)
-    bench.rig.button_held = True
     refused(bench, "raise_valve", "door must be open")
     bench.rig.door_closed = False
     bench.jog("lower_valve")
@@ -130,6 +129,7 @@ def test_manual_tipping_needs_an_open_door_one_direction_and_ends_at_the_limit(w
     bench.jog("lower_valve", 0)
     bench.jog("hydraulic_pump")
     bench.jog("raise_valve")
+    bench.rig.button_held = True
     bench.run(60)
     assert 19.8 < bench.rig.tilt_deg < 20.8
 

@@ -25,9 +25,10 @@ on_every_motor = pytest.mark.parametrize("edits", MOTORS.values(), ids=MOTORS)
 def closing(edits, sheets):
     """Someone holds the press closing in manual mode."""
     bench = Workshop("press", edits=edits, brisk=False)
-    bench.rig.sheets, bench.rig.two_hand = sheets, True
+    bench.rig.sheets = sheets
     bench.manual()
     bench.jog("screw")
+    bench.rig.two_hand = True
     return bench
 
 

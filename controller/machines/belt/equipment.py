@@ -82,8 +82,9 @@ class Belt(Machine):
         io, roller, dt_s = self.io, self.roller, self.ctx.dt_s
         rpm, torque_nm = roller.rpm, roller.torque_nm
         self._running_s = self._running_s + dt_s if roller.running else 0.0
+        speed = abs(rpm or 0)
         slip = (
-            1 - io.tail_rpm.value / rpm if rpm and rpm > _SLOWEST * roller.full_rpm and self.started else 0.0
+            1 - abs(io.tail_rpm.value) / speed if speed > _SLOWEST * roller.full_rpm and self.started else 0.0
         )
         self.show(io.roller_rpm, rpm)
         self.show(io.slip_pct, 100 * slip if io.tail_rpm.good else None)

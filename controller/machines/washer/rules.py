@@ -145,6 +145,7 @@ def _tipping(w: Washer) -> Iterator[Interlock]:
         [w.hydraulics, w.raising, w.lowering],
         lambda: w.io.tip_button.on,
         holds=False,
+        released=lambda: w.io.tip_button.off,
     )
     yield Interlock(
         "tip_door_open",
