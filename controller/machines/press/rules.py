@@ -37,7 +37,7 @@ def interlocks(p: Press) -> Iterator[Interlock]:
         [screw],
         lambda: not screw.closing or io.two_hand.on,
         holds=False,
-        released=lambda: not screw.closing or io.two_hand.off,
+        released=lambda: screw.wanted_rpm < 0 or io.two_hand.off,
     )
     yield Interlock(
         "platen_up",
