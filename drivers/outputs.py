@@ -26,8 +26,8 @@ class Outputs:
         self.readable = tuple(o.name for o in plain if o.signal.is_digital and o.point.read_back is not None)
         self.written: dict[str, float] = {}  # what the device acknowledged
         self._beat: dict[str, float] = {}
-        self._wanted: dict[str, float] = {}
-        self._demand: list[float] | None = None
+        self._demand: list[float] | None = None  # the signals' values, once the device has acknowledged them
+        self._may_be_on: set[Signal] = set()
         self._blind_turn = 0
 
     def _off(self) -> dict[str, float]:
@@ -36,25 +36,26 @@ class Outputs:
         return values | ({self._dog.relay: 0} if self._dog.relay else {})
 
     def changed(self) -> bool:
-        """Whether the scan has decided anything new since the last `send`."""
+        """Whether the scan has decided anything that the device has not acknowledged."""
         return [signal.value for signal in self.signals] != self._demand
 
     def stop_waiting(self) -> bool:
-        return any(was and not now.value for was, now in zip(self._demand or (), self.signals, strict=False))
+        return any(not signal.value for signal in self._may_be_on)
 
     async def send(self, live: bool, *, feed: bool = False, refresh: bool = False) -> None:
         """Write what differs, stops first. With `feed` feed the watchdog, and with `refresh` write all."""
         demand = [signal.value for signal in self.signals] if live else [0.0] * len(self.signals)
-        if demand != self._demand:
-            self._wanted = {output.name: output.raw(live) for output in self._plain}
+        on = {signal for signal in self.signals if live and signal.value}
         words = self._drive.words(live) if self._drive else {}
         if feed:
             self._beat = self._dog.beat()
-        wanted = words | self._wanted | self._beat
+        wanted = words | {output.name: output.raw(live) for output in self._plain} | self._beat
         names = [name for name, value in wanted.items() if self.written.get(name) != value]
         names.sort(key=lambda name: name not in words and wanted[name] != 0)
+        if demand != self._demand:  # a write that fails may have landed, or not
+            self._demand, self._may_be_on = None, self._may_be_on | on
         await self._write(wanted, names + (self._cyclic if refresh else self._feeders if feed else []))
-        self._demand = demand
+        self._demand, self._may_be_on = demand, on
 
     async def _write(self, wanted: Mapping[str, float], names: Iterable[str]) -> None:
         for group in self._groups(names):
@@ -79,7 +80,7 @@ class Outputs:
         groups = self._groups(n for n in off if n in self._cyclic or self.written.get(n, off[n]) != off[n])
         acknowledged = True
         turn = self._blind_turn % len(groups) if groups else 0
-        self._demand = None
+        self._demand, self._may_be_on = None, set()
         for group in groups[turn:] + groups[:turn]:
             try:
                 await self._access.open()

@@ -4,9 +4,10 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from config.address import OPCUA
+from config.devices import MAX_WATCHDOG_S
 from config.plant import Plant
 from config.signals import Quality
-from drivers.access import Access, Closed, LinkError, Lost, Pace, Raw, Silent
+from drivers.access import Access, Closed, LinkError, Lost, Pace, Raw, Refused, Silent
 from drivers.bindings import bind
 from drivers.image import ProcessImage
 from drivers.outputs import Outputs
@@ -214,6 +215,9 @@ class Session:
                 return await self._reach()
             self._go_offline(error)
             self.due_s = max(began_s + self._pace.retry_s, self._clock() + self._pace.retry_s / 2)
+            if isinstance(error, Refused) and self.outputs.signals:
+                # It may be refusing to stop, and some watchdogs are fed by any request: leave it to starve.
+                self.due_s = self._clock() + MAX_WATCHDOG_S + self._pace.retry_s / 2
         return None
 
     async def _program_runs(self) -> bool:
