@@ -30,6 +30,7 @@ class Scaling:
         self._raw: float | None = None
         self._value: float | None = None
         self._count: float | None = None
+        self._lost_at: float | None = None  # the count that the latest change fell from, unless it wrapped
 
     def value(self, raw: float | None) -> float | None:
         if (raw := checked(self.point, raw)) is None:
@@ -52,14 +53,21 @@ class Scaling:
 
     def _keep_rising(self, counter: Counter, count: float) -> None:
         """A total that fell would make a dose or a fill run on, so carry it over a wrap or a restart."""
-        if self._count is not None and count < self._count:
-            drop = self._count - count
-            sizes = (2**16, 2**32) if self.point.node else (2 ** (16 * self.point.width),)
-            wrapped = next((size for size in sizes if 0.75 * size < drop < size), None)
-            self.offset += (wrapped or drop) * self.gain
-            counter.carried += (wrapped or drop) * self.gain
-            counter.restarts += not wrapped
-        self._count = count
+        last, lost_at, carry = self._count, self._lost_at, 0.0
+        self._count, self._lost_at = count, None
+        if last is not None and count < last:
+            if not (carry := self._wrap(last - count)):
+                carry, self._lost_at = last - count, last
+                counter.restarts += 1
+        elif last is not None and lost_at is not None and count >= lost_at:
+            carry = last - lost_at  # it leapt straight back, so the fall was false
+        self.offset += carry * self.gain
+        counter.carried += carry * self.gain
+
+    def _wrap(self, fall: float) -> float:
+        """The counter's size, if that fall took it from near its top to near its bottom; or else 0."""
+        sizes = (2**16, 2**32) if self.point.node else (2 ** (16 * self.point.width),)
+        return next((size for size in sizes if not fall % 1 and 0 < size - fall <= size / 16), 0)
 
     def raw(self, live: bool) -> float:
         """What to write for an output: its value when `live`, otherwise off."""

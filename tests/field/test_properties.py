@@ -3,6 +3,7 @@
 import functools
 import struct
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -60,7 +61,7 @@ def test_coils_are_packed_from_the_low_bit(bits):
 
 @seeded
 @given(
-    st.sampled_from(["uint16", "uint32"]), st.integers(0, 9999), st.lists(st.integers(0, 9000), max_size=30)
+    st.sampled_from(["uint16", "uint32"]), st.integers(0, 9999), st.lists(st.integers(0, 4000), max_size=30)
 )
 def test_a_counter_keeps_counting_through_a_wrap(kind, short_of_the_top, pulses):
     signal = Counter(Text("", ""))
@@ -71,6 +72,25 @@ def test_a_counter_keeps_counting_through_a_wrap(kind, short_of_the_top, pulses)
         total += more
         scaling.take(total % size, 0)
         assert signal.value == total
+
+
+@pytest.mark.parametrize(
+    ("point", "counts", "counted"),
+    [
+        (register(), [50_000, 0, 7], 7),
+        (Point(node="Total"), [65_000.5, 0, 7], 7),
+        (register(type="uint32"), [20_000, 0, 0, 20_000, 20_007], 7),  # a retained total that came back
+        (register(), [20_000, 0, 7, 20_000], 20_000),
+    ],
+)
+def test_a_counter_that_loses_its_count_says_so_and_invents_nothing(point, counts, counted):
+    signal = Counter(Text("", ""))
+    signal.wire = Wire("", "")
+    scaling = Scaling(signal, point)
+    for count in counts:
+        scaling.take(count, 0)
+    assert (signal.value - counts[0], signal.restarts) == (counted, 1)
+    assert signal.value - signal.carried == counts[-1]
 
 
 @st.composite
