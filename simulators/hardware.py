@@ -37,6 +37,7 @@ LINK_FAULTS = (
     Fault("adapter_echo", Text("The serial adapter echoes", "El adaptador serie hace eco")),
     Fault("adapter_unplugged", Text("Serial adapter unplugged", "Adaptador serie desconectado")),
     Fault("missing_register", Text("A register is missing", "Falta un registro"), {"address": 3205}),
+    Fault("refuses_writes", Text("It refuses writes", "Rechaza escrituras"), {"every": 2}),
     Fault("device_restart", Text("The device restarts", "El dispositivo se reinicia"), {"boot_s": 2}),
     Fault("watchdog_off", Text("Watchdog not set up", "Watchdog sin configurar")),
     Fault("program_stopped", Text("PLC program stopped", "Programa del PLC detenido")),
@@ -47,6 +48,7 @@ _ONLY_ON = {
     "adapter_echo": (RTU, RTU_TCP),
     "adapter_unplugged": (RTU, RTU_TCP),
     "missing_register": (TCP, RTU, RTU_TCP),
+    "refuses_writes": (TCP, RTU, RTU_TCP),
     "program_stopped": (OPCUA,),
 }
 _MODELS: dict[str, type[Simulated]] = {

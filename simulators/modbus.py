@@ -20,7 +20,7 @@ from simulators.pty_port import PtyPort, claim
 
 _MARKER_AT = 0xFA00
 _FUNCTIONS = (1, 2, 3, 4, 5, 6, 15, 16)
-_NO_RESPONSE = 0x0B
+_BUSY, _NO_RESPONSE = 0x06, 0x0B
 _STALE_BYTES_S = 0.2  # the start of a frame that never ended is forgotten after this
 
 
@@ -31,6 +31,7 @@ class _Memory:
         self._slaves = slaves
         self._marker = [*struct.unpack(">3H", b"BATAN1"), control_port]
         self._written: Sequence[int] = ()
+        self._writes = dict.fromkeys(slaves, 0)  # since the last that was refused
 
     async def async_getValues(self, unit: int, function: int, address: int, count: int = 1) -> Any:
         if function in (5, 6):  # pymodbus reads back a single write for its reply, which is an echo
@@ -48,6 +49,11 @@ class _Memory:
 
     async def async_setValues(self, unit: int, function: int, address: int, values: Sequence[int]) -> Any:
         self._written = values
+        if refusing := self._slaves[unit].faults.get("refuses_writes"):
+            self._writes[unit] += 1
+            if self._writes[unit] >= float(refusing["every"]):
+                self._writes[unit] = 0
+                return ExcCodes(_BUSY)
         try:
             return self._slaves[unit].write(function, address, values)
         except Refusal as refusal:

@@ -47,11 +47,9 @@ async def test_outputs_end_as_the_scan_last_said_whatever_write_failed(plant):
 async def test_a_drive_that_refuses_to_stop_is_left_to_its_watchdog(model):
     async with Rig(washer(model=model)) as rig:
         await rig.start_everything()
-        server = rig.server("washer_drive")
-        execute = server._execute
-        server._execute = lambda unit, r: bytes([r[0] | 0x80, 6]) if r[0] > 4 else execute(unit, r)
+        rig.fault("washer_drive", "refuses_writes", every=1)
         rig.hold()
         await rig.until(lambda: not rig.machine.drum.run.value, within_s=5)
         assert rig.drive.online is False
-        server._execute = execute
+        rig.fault("washer_drive")
         await rig.online()
