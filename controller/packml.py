@@ -29,7 +29,7 @@ class State(IntEnum):
 
     @property
     def label(self) -> Text:
-        return Text(self.name.capitalize(), _SPANISH[self - 1])
+        return _LABELS[self]
 
 
 _SPANISH = (
@@ -37,6 +37,7 @@ _SPANISH = (
     *("Abortada", "Pausando", "En pausa", "Reanudando", "Suspendiendo", "Saliendo de suspensión"),
     *("Rearmando", "Terminando", "Terminada"),
 )
+_LABELS = {state: Text(state.name.capitalize(), es) for state, es in zip(State, _SPANISH, strict=True)}
 
 
 class Mode(StrEnum):

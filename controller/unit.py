@@ -36,6 +36,10 @@ _BY_HAND: dict[Command, Text] = {
     "stop": Text("Stopped by {by}.", "Parada por {by}."),
     "abort": Text("Aborted by {by}.", "Abortada por {by}."),
 }
+_NOT_WHILE = {
+    state: Text("Not while the unit is {s}.", "No mientras la unidad está: {s}.").format(s=state.label)
+    for state in State
+}
 _POWER_CUT = Text(
     "The controller restarted during the batch. Check the machine, then resume.",
     "El controlador se reinició durante el lote. Revise la máquina y luego reanude.",
@@ -193,11 +197,7 @@ class UnitControl(Lifecycle):
     def refusals(self, command: Command) -> list[Text]:
         """Why a command would be refused now; empty if it would be taken."""
         if not self._packml.allows(command):
-            return [
-                Text("Not while the unit is {s}.", "No mientras la unidad está: {s}.").format(
-                    s=self.state.label
-                )
-            ]
+            return [_NOT_WHILE[self.state]]
         if command == "start" and (self.mode is Mode.MANUAL or self.jogs):
             return [Text("The unit is under manual control.", "La unidad está en mando manual.")]
         if command == "clear":

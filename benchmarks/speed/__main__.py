@@ -29,8 +29,11 @@ def _delays(stopwatch: Stopwatch, changes: int) -> tuple[float, str]:
 def reaction(folder: Path, changes: int) -> Iterator[Row]:
     p99 = {}
     for name, peer in (("a bare pymodbus loop", peers.floor), ("Node-RED", peers.node_red)):
-        with contextlib.closing(Stopwatch()) as stopwatch, peer(stopwatch.port, folder):
+        with contextlib.closing(Stopwatch()) as stopwatch, peer(stopwatch.port, folder) as (pid, _):
+            stopwatch.measure(50)  # past its start-up
+            usage = Usage(pid)
             p99[peer], result = _delays(stopwatch, changes)
+            result += f"; {usage.cpu_pct:.1f} % of a core"
         yield f"Input to output: {name}", result, "", None
     history.record_a_month(folder / "data")
     with contextlib.closing(Stopwatch()) as stopwatch, plant_at_work(folder, stopwatch.port) as plant:

@@ -4,6 +4,7 @@ Its arguments are the HMI's address and a token.
 """
 
 import asyncio
+import os
 import sys
 import time
 
@@ -45,4 +46,5 @@ async def crowd(url: str, token: str) -> None:
 
 
 if __name__ == "__main__":
+    os.nice(10)  # as the HMI is: real browsers are on other computers, and delay no controller
     asyncio.run(crowd(*sys.argv[1:]))
