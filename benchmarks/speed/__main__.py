@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.speed import history, peers
 from benchmarks.speed.plant import plant_at_work
-from benchmarks.speed.processes import BATAN, Usage, host_ticks, running, timed_s
+from benchmarks.speed.processes import BATAN, Usage, host_ticks, running, stolen_pct, timed_s
 from benchmarks.speed.scan import median_scans_ms
 from benchmarks.speed.stopwatch import Stopwatch
 
@@ -21,9 +21,11 @@ Row = tuple[str, str, str, bool | None]  # measure, result, target, and whether 
 
 def _delays(stopwatch: Stopwatch, changes: int) -> tuple[float, str]:
     stopwatch.measure(50)  # to warm up
+    before = host_ticks()
     ms = stopwatch.measure(changes)
     p99 = statistics.quantiles(ms, n=100)[98]
-    return p99, f"p50 {statistics.median(ms):.1f}, p99 {p99:.1f}, max {max(ms):.1f} ms"
+    times = f"p50 {statistics.median(ms):.1f}, p99 {p99:.1f}, max {max(ms):.1f} ms"
+    return p99, f"{times}; {stolen_pct(before):.0f} % stolen"
 
 
 def reaction(folder: Path, changes: int) -> Iterator[Row]:
@@ -108,9 +110,7 @@ def main() -> None:
                 print(
                     "|", " | ".join([*cells, {True: "yes", False: "**no**", None: ""}[met]]), "|", flush=True
                 )
-    worked, stolen = (now - then for now, then in zip(host_ticks(), before, strict=True))
-    stolen_pct = 100 * stolen / (worked + stolen)
-    print(f"\nOther guests of the host took {stolen_pct:.0f} % of the processor time asked for.")
+    print(f"\nOther guests of the host took {stolen_pct(before):.0f} % of the processor time asked for.")
 
 
 main()

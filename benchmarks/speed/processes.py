@@ -56,6 +56,12 @@ def host_ticks() -> tuple[int, int]:
     return user + nice + system + irq + soft, steal
 
 
+def stolen_pct(before: tuple[int, int]) -> float:
+    """Since those ticks: the share of the processor time asked for that went to other guests of the host."""
+    worked, stolen = (now - then for now, then in zip(host_ticks(), before, strict=True))
+    return 100 * stolen / (worked + stolen)
+
+
 class Usage:
     """A process's share of one core since this was made, and its resident memory."""
 
