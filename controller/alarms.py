@@ -145,21 +145,29 @@ class UnitAlarms:
         self,
         unit: str,
         declared: list[Alarm],
+        slow: list[Alarm],
         devices: list[AlarmState],
         ctx: Context,
         log: Callable[[AlarmEvent], None],
     ) -> None:
+        """The `slow` ones, half of them all, can rise only when the twin and the wear have been looked at."""
         self._unit, self._ctx, self._log = unit, ctx, log
-        self.own = {alarm.code: AlarmState(unit, alarm, ctx, log) for alarm in declared}
+        self.own = {alarm.code: AlarmState(unit, alarm, ctx, log) for alarm in (*declared, *slow)}
+        self._quick = {alarm.code: self.own[alarm.code] for alarm in declared}
+        self._slow, self._slow_stirs = [self.own[alarm.code] for alarm in slow], False
         self._devices = devices
         self._masks = [state for state in (*devices, *self.own.values()) if state.alarm.masks]
         self._faults: set[str] = set()
         self.active: list[AlarmState] = []
 
-    def update(self) -> None:
+    def update(self, *, slow_too: bool) -> None:
         masked = True in [state.active for state in self._masks]
         self.active = [state for state in self._devices if state.active]
-        self.active += update_all(self.own.values(), masked=masked)
+        if slow_too or self._slow_stirs:
+            self.active += update_all(self.own.values(), masked=masked)
+            self._slow_stirs = not all(state.quiet for state in self._slow)
+        else:
+            self.active += update_all(self._quick.values(), masked=masked)
 
     def raise_fault(self, fault: Fault) -> AlarmState:
         code = fault.code
@@ -172,7 +180,9 @@ class UnitAlarms:
             reaction=fault.reaction,
             blocks=False,
         )
-        state = self.own.setdefault(code, AlarmState(self._unit, alarm, self._ctx, self._log))
+        state = self._quick[code] = self.own.setdefault(
+            code, AlarmState(self._unit, alarm, self._ctx, self._log)
+        )
         state.alarm, state.when = alarm, alarm.when
         state.update()
         return state

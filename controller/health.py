@@ -10,7 +10,7 @@ from controller.interlocks import Interlock
 from controller.machine import Machine
 from drivers.image import DeviceStatus, ProcessImage
 
-_QUALITY = attrgetter("quality")
+_QUALITY, _GOOD = attrgetter("quality"), attrgetter("good")
 
 
 def device_alarms(device: DeviceStatus, inputs: list[Signal]) -> Iterator[Alarm]:
@@ -37,11 +37,11 @@ def device_alarms(device: DeviceStatus, inputs: list[Signal]) -> Iterator[Alarm]
 
 
 def unit_alarms(machine: Machine, image: ProcessImage) -> Iterator[Alarm]:
-    io = machine.io
-    sources = [(signal, image.devices[signal.wire.device]) for signal in io.inputs if signal.wire]
+    io, inputs = machine.io, machine.io.inputs
+    sources = [(signal, image.devices[signal.wire.device]) for signal in inputs if signal.wire]
 
     def failed() -> list[Signal]:
-        return [s for s, device in sources if not s.good and s.quality is Quality.BAD and device.online]
+        return [s for s, device in sources if s.quality is Quality.BAD and device.online]
 
     def failed_text() -> Text:
         names = Text(*(", ".join(s.label.to(language) for s in failed()) for language in ("en", "es")))
@@ -66,7 +66,7 @@ def unit_alarms(machine: Machine, image: ProcessImage) -> Iterator[Alarm]:
             "Check the sensor and its wiring. An engineer can override one in maintenance mode.",
             "Revise el sensor y su cableado. Un ingeniero puede puentear uno en modo de mantenimiento.",
         ),
-        lambda: bool(failed()),
+        lambda: not all(map(_GOOD, inputs)) and bool(failed()),
         masks=True,
     )
 

@@ -81,12 +81,11 @@ class UnitControl(Lifecycle):
                 actuator.interlocks.append(interlock)
         declared = [*health.unit_alarms(machine, image), *self.override.alarms(), *machine.alarms()]
         self.wear = UnitWear(machine)
-        declared += self.wear.alarms()
         self.supervisor = Supervisor(machine, enabled=supervised)
         image.signals |= {signal.tag: signal for signal in machine.io.signals.values()}  # with the twin's
         declared += [alarm for actuator in machine.actuators for alarm in actuator.alarms()]
-        declared += self.supervisor.alarms()
-        alarms = UnitAlarms(unit.name, declared, device_alarms, ctx, recorder.log_alarm)
+        slow = [*self.wear.alarms(), *self.supervisor.alarms()]
+        alarms = UnitAlarms(unit.name, declared, slow, device_alarms, ctx, recorder.log_alarm)
         super().__init__(machine, alarms, recovery)
         recovery.watch(machine)
         self._closing = False
@@ -149,8 +148,7 @@ class UnitControl(Lifecycle):
         self.override.expire()
         self.machine.observe(batch)
         self.wear.observe()
-        self.supervisor.observe(self)
-        self.alarms.update()
+        self.alarms.update(slow_too=self.supervisor.observe(self))
         for alarm in self.alarms.active:
             if alarm.rose or self._blocks(alarm, by_hand=bool(self.jogs)):
                 self._react(alarm)

@@ -1,7 +1,7 @@
 """One connection or bus, and whose turn it is on it."""
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 from config.address import OPCUA, TCP
@@ -71,13 +71,13 @@ class Link:
                 if session.status.online and self._pace.clock() - session.due_s > _MOST_BEHIND_S:
                     await session.turn()
 
-    def _due(self) -> Iterator[Session]:
+    def _due(self) -> list[Session]:
         """Every live device that is due, and at most one dead one, whose time-out the others must sit out."""
-        due = [session for session in self._sessions if session.due_s <= self._pace.clock() + _EARLY_S]
-        dead = [session for session in due if session.status.online is False]
-        yield from (session for session in due if session not in dead)
-        if dead:
-            yield min(dead, key=lambda session: session.due_s)
+        now_s = self._pace.clock() + _EARLY_S
+        due = [session for session in self._sessions if session.due_s <= now_s]
+        if len(due) > 1 and (dead := [session for session in due if session.status.online is False]):
+            return [*(session for session in due if session not in dead), min(dead, key=lambda s: s.due_s)]
+        return due
 
     async def run(self, on_fresh: Callable[[str], None]) -> None:
         self._pace.real_time = True
@@ -101,8 +101,9 @@ class Link:
                 timer.cancel()
 
     def publish(self) -> None:
-        if any(session.status.online and session.outputs.changed() for session in self._sessions):
-            self._wake.set()
+        for session in self._sessions:
+            if session.status.online and session.outputs.changed():
+                self._wake.set()
 
     async def read(self) -> None:
         """In lock-step a serial line carries, in each step, what it had time for since the last.

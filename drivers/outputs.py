@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from operator import attrgetter
 
 from config.signals import Signal
 from drivers.access import Access, LinkError, Lost, Silent
 from drivers.drive import Drive
 from drivers.scaling import Scaling
 from drivers.watchdog import Watchdog
+
+_VALUE = attrgetter("value")
 
 
 class Outputs:
@@ -37,7 +40,7 @@ class Outputs:
 
     def changed(self) -> bool:
         """Whether the scan has decided anything that the device has not acknowledged."""
-        return [signal.value for signal in self.signals] != self._demand
+        return [*map(_VALUE, self.signals)] != self._demand
 
     def stop_waiting(self) -> bool:
         return any(not signal.value for signal in self._may_be_on)

@@ -32,12 +32,18 @@ class Supervisor:
         self._step: object = None
         self._worked_s, self._planned_s = 0.0, 0.0
 
-    def observe(self, unit: Lifecycle) -> None:
-        """An error here ends the supervision, and not the batch: the interlocks do not depend on it."""
+    def observe(self, unit: Lifecycle) -> bool:
+        """Returns whether it was time for a look."""
         now_s, last_s = self._ctx.now_s, self._followed_s
-        if not self._enabled or self._failed or (last_s is not None and now_s - last_s < _EVERY_S):
-            return
-        self._followed_s, dt_s = now_s, _EVERY_S if last_s is None else now_s - last_s
+        if last_s is not None and now_s - last_s < _EVERY_S:
+            return False
+        self._followed_s = now_s
+        if self._enabled and not self._failed:
+            self._follow(unit, _EVERY_S if last_s is None else now_s - last_s)
+        return True
+
+    def _follow(self, unit: Lifecycle, dt_s: float) -> None:
+        """An error here ends the supervision, and not the batch: the interlocks do not depend on it."""
         try:
             batch, attended = unit.batch, unit.cue is not None
             self.watch.follow(batch, dt_s, attended=attended)
