@@ -18,12 +18,14 @@ from config.text import Text
 from controller.commands import AnyCommand, Command
 from controller.scan import Controller
 from controller.status import live_status
+from drivers.access import Pace
 
 log = logging.getLogger(__name__)
 
 LINE_LIMIT = 8_000_000
 COMMAND_LIFE_S = 2.0
 SNAPSHOT_EVERY_S = 0.2
+_AFTER_BEAT_S = 0.012  # a snapshot takes milliseconds, so it is taken just after a round of polls
 EXPIRED = Text("The command came too late, and was not carried out.", "La orden llegó tarde y no se ejecutó.")
 
 
@@ -86,8 +88,10 @@ class Desk:
                 self._writers.discard(writer)
 
     async def _publish_regularly(self) -> None:
+        pace = Pace(time.monotonic, _AFTER_BEAT_S, real_time=True)
         while True:
-            await asyncio.sleep(SNAPSHOT_EVERY_S)
+            now_s = time.monotonic()
+            await asyncio.sleep(pace.next_poll_s(now_s, SNAPSHOT_EVERY_S) - now_s)
             self._publish()
 
     def _publish(self) -> None:

@@ -14,7 +14,7 @@ from drivers.field import Field
 SHUT_DOWN_S = 30.0  # the longest that machines are given to come to rest
 _THREAD_TURN_S = 0.0005  # the longest that a writer thread can keep the scan waiting
 _LONGEST_GAP_S = 0.1  # with every link down, timers and alarms must still run
-_GATHER = 0.1  # of a device's poll period: one scan for many readings costs far less than one for each
+_GATHER = 0.2  # of a device's poll period: one scan for many readings costs far less than one for each
 
 
 class Runtime:
