@@ -39,7 +39,7 @@ class Signal:
     """One value with its quality and the time it was read. It starts unknown, which is bad."""
 
     __slots__ = (
-        *("value", "good", "quality", "stamp_s", "override"),  # side by side, as every scan reads them
+        *("value", "good", "quality", "stamp_s", "override"),  # every scan reads these, and slots are quicker
         *("wire", "name", "tag", "label", "unit", "optional", "safety"),
     )
     is_output: ClassVar[bool] = False

@@ -31,10 +31,8 @@ def enforce(actuators: Sequence["Actuator"]) -> Interlock | None:
     tripped = None
     for actuator in actuators:
         if actuator.busy:
-            actuator.blocked = False
-            for interlock in actuator.interlocks:
-                if not interlock.permit():
-                    actuator.blocked = True
-                    if interlock.holds and actuator.wanted and tripped is None:
-                        tripped = interlock
+            broken = actuator.forbidden_by()
+            actuator.blocked = bool(broken)
+            if broken and actuator.wanted and tripped is None:
+                tripped = next((interlock for interlock in broken if interlock.holds), None)
     return tripped
