@@ -170,7 +170,7 @@ class StrayFlow:
             self._litres = self._litres * math.exp((self._counted_s - now_s) / _STRAY_MEMORY_S) + litres
             self._counted_s = now_s
 
-    def _goes_on(self) -> bool:
+    def goes_on(self) -> bool:
         return self._litres > self._least_l and self._ctx.now_s - self._counted_s < _STRAY_ENDS_S
 
     def alarm(self, code: str, text: Text, action: Text) -> Alarm:
@@ -182,7 +182,7 @@ class StrayFlow:
             code,
             text,
             action,
-            self._goes_on,
+            self.goes_on,
             priority=Priority.HIGH,
             danger=True,
             passable=lambda: True,

@@ -160,6 +160,11 @@ class Batch:
         """Rises whenever what an amendment would mean may have changed."""
         return self.steps_done + len(self.amendments)
 
+    @property
+    def went_on_unrecorded(self) -> bool:
+        """A person has let it add chemicals without waiting for a failing disk."""
+        return any(action.code == "unrecorded" for action in self.actions)
+
     def sign(self) -> None:
         """Put the record in the name of whoever answered the last prompt."""
         self.signed_by = next(action.by for action in reversed(self.actions) if action.code == "answer")

@@ -42,6 +42,10 @@ _OUTVOTED = Text(
     "{s}: a person found {due:.0f} {u}, and the sensors do not bear that out ({seen:.0f}).",
     "{s}: una persona midió {due:.0f} {u} y los sensores no lo confirman ({seen:.0f}).",
 )
+_UNWATCHED = Text(
+    "{s} shows {seen:.0f} {u} after the time without control, and could still be {due:.0f}.",
+    "{s} indica {seen:.0f} {u} tras el tiempo sin control y aún podría ser {due:.0f}.",
+)
 _CHECK_IT = Text(
     "Resume, or empty the machine: you will be asked to check it by hand.",
     "Reanude o vacíe la máquina: se le pedirá comprobarlo a mano.",
@@ -70,6 +74,7 @@ class Quantity:
     mark: float = 0.0  # a person confirms a reading only from the same side of this
     unrecorded: float = 0.0  # the most that runs out between the last checkpoint and a power cut's end
     unmetered: bool = False  # only its sensor would show a supply that is stuck on
+    harmless: float = math.inf  # from above this, a fall that nobody watched is not taken on one reading
 
 
 @dataclass
@@ -137,6 +142,10 @@ class Bounds:
         return self.reading is not None and self._now.doubt is None
 
     @property
+    def running_out(self) -> bool:
+        return self._now.running_out
+
+    @property
     def in_dispute(self) -> bool:
         """The sensor and the account disagree, and nobody has said which is right."""
         return self._now.doubt is not None and not self._now.outvoted
@@ -192,9 +201,11 @@ class Bounds:
             )
             known.floor = value if falls else max(known.floor - self._slack, value)
             known.ceiling = value if rises else min(known.ceiling + self._slack, value)
-            self._slack = 0.0
+            unwatched, self._slack = self._slack and known.reckoned > quantity.harmless, 0.0
             if known.doubt is None:
                 self._judge(value)
+            if known.doubt is None and unwatched and known.reckoned - value > 2 * tolerance:
+                self._doubt(_UNWATCHED, known.reckoned)
             agreed = known.doubt is None and known.floor - value <= _NOISE * tolerance
             known.reckoned = value if agreed else max(known.reckoned, min(value, top))
         if self.trusted:

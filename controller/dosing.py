@@ -100,7 +100,7 @@ class DosingPump(Actuator):
         self.ran_s = 0.0
         self._recovering, self._restarts, self._short_l = False, 0, 0.0
         self._rate_l_s = settings.rate_l_min / 60
-        self._stray = StrayFlow(self.meter, ctx, _STRAY_S * self._rate_l_s)
+        self.stray = StrayFlow(self.meter, ctx, _STRAY_S * self._rate_l_s)
         text = Text("{p}: its meter is not measuring.", "{p}: su medidor no está midiendo.").format(
             p=self.label
         )
@@ -109,8 +109,8 @@ class DosingPump(Actuator):
     def take_l(self) -> float:
         """The stock delivered since the last scan. Call it every scan, whatever the state."""
         litres, running = self.meter.take(), self.output.value != 0
-        if litres or running or not self.meter.counter.good or not self._stray.begun:  # most pumps stand idle
-            self._stray.follow(litres, asked=running)
+        if litres or running or not self.meter.counter.good or not self.stray.begun:  # most pumps stand idle
+            self.stray.follow(litres, asked=running)
         if running:
             self.ran_s += self.ctx.dt_s
             self._fall_short(_WEAKEST * self._rate_l_s * self.ctx.dt_s - litres)
@@ -135,7 +135,7 @@ class DosingPump(Actuator):
             self._short_l = 0.0
 
     def alarms(self) -> Iterator[Alarm]:
-        yield self._stray.alarm(
+        yield self.stray.alarm(
             f"{self.name}_stray",
             Text("{p}: chemical flows while it is off.", "{p}: pasa producto estando apagada.").format(
                 p=self.label

@@ -25,9 +25,9 @@ _STILL_WANTED = Text(
     "Compruebe que todos estén apartados y confirme: la máquina va a arrancar.",
 )
 _UNRECORDED = Text(
-    "Records are not being stored. After a power cut, this batch would not know what has been added to it. "
+    "Records are not being stored. After a power cut or a restart, this batch could not be resumed. "
     "Confirm to go on, and note each addition on paper.",
-    "No se están guardando los registros. Tras un corte de energía, este lote no sabría qué se le añadió. "
+    "No se están guardando los registros. Tras un corte de energía o un reinicio, no se podría reanudar. "
     "Confirme para seguir y anote cada adición en papel.",
 )
 _ASKED_BEFORE = Text(
@@ -140,7 +140,7 @@ class Run:
         while checkpoints.stored < number:
             if not checkpoints.failing:
                 yield 0
-            elif any(action.code == "unrecorded" for action in self.batch.actions):
+            elif self.batch.went_on_unrecorded:
                 break
             elif next(question, None) is None:
                 self.batch.actions.append(Incident(self.batch.duration_s, "unrecorded", _WENT_ON))

@@ -22,6 +22,7 @@ _SETTLES_S, _RIPPLE_M = 20.0, 0.006
 _LAG_S = 20.0  # the longest that heat takes from a valve to the thermometer
 _LOSS, _SURROUNDINGS_K = 2.0, 10.0  # how far the loss to the room, and room and mains, may be from the file's
 _MOVES_K = 0.2  # a thermometer that moves this far is not stuck
+_HARMLESS_C = 45.0
 _UNRECORDED_S = 8.0
 _STRAY_S = 10.0  # of the usual flow
 
@@ -110,6 +111,7 @@ class Vessel:
             expects=Number(0, 100, "°C"),
             borne_out=lambda c, within_k: self._second_c is None or abs(c - self._second_c) <= within_k,
             unmetered=True,
+            harmless=_HARMLESS_C,
         )
         self.level, self.heat = Bounds(level, self._ctx), Bounds(heat, self._ctx)
         self.level.on_confirmed = self._take_level

@@ -39,11 +39,11 @@ def storage_alarms(recorder: Recorder) -> Iterator[Alarm]:
         Text(
             "Batches in progress go on, and a new one starts only to empty a machine. "
             "Have the engineer free some disk space, or restore a backup if the database is damaged. "
-            "If the alarm stays, restart Batán.",
+            "If the alarm stays, empty the machines and restart Batán.",
             "Los lotes en curso siguen y solo arranca uno nuevo para vaciar una máquina. "
             "Pida al ingeniero que libere espacio "
             "en el disco o que restaure un respaldo si la base de datos está dañada. "
-            "Si la alarma sigue, reinicie Batán.",
+            "Si la alarma sigue, vacíe las máquinas y reinicie Batán.",
         ),
         lambda: recorder.trouble is not None,
         reaction=Reaction.NONE,

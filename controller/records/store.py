@@ -64,8 +64,9 @@ _ALARM = "INSERT INTO alarm_log VALUES (?, ?, ?, ?, ?, ?)"
 _TRIM_ALARMS = "DELETE FROM alarm_log WHERE rowid <= (SELECT max(rowid) FROM alarm_log) - ?"
 _AUDIT = "INSERT INTO audit VALUES (?, ?, ?, ?, ?)"
 
-# A statement with its values, a row of a checkpoint, or that checkpoint's number.
-Entry = tuple[str, tuple[Any, ...]] | drift.Row | int
+# A statement with its values, a row of a checkpoint, that checkpoint's number, or `OUTDATED` if the
+# machines have not waited for it.
+Entry = tuple[str, tuple[Any, ...]] | drift.Row | int | str
 
 
 class Store(Recorder):
@@ -159,6 +160,8 @@ class Store(Recorder):
         for b in batches:
             columns, record = (b.id, b.unit, b.result, b.started_at), _json(b, {"frozen"})
             entries["batch", b.id] = drift.Row(b.id, _BATCH, columns, record, final=b.result != "running")
+            if b.went_on_unrecorded:
+                entries[OUTDATED] = OUTDATED
             if b.frozen and self._frozen.get(b.unit) != [b.id, *b.frozen]:  # a demo's plan comes late
                 self._frozen[b.unit] = [b.id, *b.frozen]
                 entries["frozen", b.id] = _FROZEN, (b.id, _json(b.frozen))
@@ -186,18 +189,25 @@ class Store(Recorder):
 
     def _write(self, entries: list[Entry]) -> None:
         rows = [entry for entry in entries if isinstance(entry, drift.Row)]
+        try:
+            self._store(rows, [entry for entry in entries if not isinstance(entry, int | str | drift.Row)])
+        except Exception:
+            if OUTDATED in entries or (self._db is None and any(row.statement == _BATCH for row in rows)):
+                self._outdated.touch()  # a full disk still takes an empty file
+            raise
+        if OUTDATED in entries:
+            self._outdated.unlink(missing_ok=True)
+        self.stored = next((entry for entry in entries if isinstance(entry, int)), self.stored)
+
+    def _store(self, rows: list[drift.Row], statements: list[tuple[str, tuple[Any, ...]]]) -> None:
         if self._db is None:
-            if any(row.statement == _BATCH for row in rows):  # a full disk still takes an empty file
-                self._outdated.touch()
             raise sqlite3.DatabaseError(self._unreadable)
-        statements = [entry for entry in entries if not isinstance(entry, int | drift.Row)]
         revised = any(statement == _REVISE for statement, _ in statements)
         with self._db:
             written = self._drift.write(self._db, rows, afresh=revised) if rows or revised else self._drift
             for statement, values in statements:
                 self._db.execute(statement, values)
         self._drift = written
-        self.stored = next((entry for entry in entries if isinstance(entry, int)), self.stored)
 
 
 def distrust(db: sqlite3.Connection) -> list[str]:

@@ -18,7 +18,7 @@ from hmi.accounts.roles import Role
 from hmi.api.dependencies import language_of, services_of
 from hmi.presentation import shapes
 from hmi.presentation.present import localise
-from hmi.services.control import UNAVAILABLE, RefusedByController, Unavailable
+from hmi.services.control import RefusedByController, Unavailable
 from twin.finding import Finding
 
 _STANDARD = {
@@ -99,7 +99,7 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(Unavailable)
     async def unavailable(request: Request, error: Unavailable) -> Response:
-        return _audited(request, UNAVAILABLE, failure(request, 503, UNAVAILABLE))
+        return _audited(request, error.reason, failure(request, 503, error.reason))
 
     @app.exception_handler(Unreadable)
     async def unreadable(request: Request, error: Unreadable) -> Response:

@@ -1,7 +1,6 @@
 """Try, then amend: the one way in which the HMI changes a batch that is under way."""
 
 import asyncio
-import contextlib
 from dataclasses import dataclass
 
 from config.order import Order
@@ -15,13 +14,17 @@ from controller.planning.rehearsal import Outset
 from controller.unit.amending import MOVED_ON, Amending
 from controller.unit.plan import Plan, PlanRefused
 from hmi.accounts.roles import Caller, Role
-from hmi.services.control import ControlLink
+from hmi.services.control import ControlLink, Unavailable
 from hmi.services.planner import Planner
 
 _JOURNAL_S = 3.0
 UNUSUAL = Text(
     "This needs an engineer: an operator makes only the usual changes, within the recipe's ranges.",
     "Esto requiere un ingeniero: el operador solo hace cambios habituales, en los rangos de la receta.",
+)
+_NOT_STORED = Text(
+    "The change was accepted, but the disk has not stored it, and a restart would undo it. Do not repeat it.",
+    "Se aceptó el cambio, pero el disco no lo ha guardado y un reinicio lo desharía. No lo repita.",
 )
 
 
@@ -80,10 +83,12 @@ class Amender:
             raise Refused(refused.reason) from None
 
     async def _journalled(self, unit: Unit, batch: str, count: int) -> None:
-        """So that whoever hears of success can rely on it. A disk that fails meanwhile has its own alarm."""
-        with contextlib.suppress(TimeoutError):
+        """So that whoever hears of success can rely on it."""
+        try:
             async with asyncio.timeout(_JOURNAL_S):
                 async for snapshot in self._control.snapshots():
                     status = snapshot["units"][unit.name]
                     if status["batch"] != batch or status["amendments"] >= count:
                         return
+        except TimeoutError:
+            raise Unavailable(_NOT_STORED) from None

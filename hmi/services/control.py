@@ -18,7 +18,11 @@ _FRESH_S = 2.0
 
 
 class Unavailable(Exception):
-    """The control process is not answering."""
+    """The control process is not answering, or its disk is not."""
+
+    def __init__(self, reason: Text = UNAVAILABLE) -> None:
+        super().__init__(reason.en)
+        self.reason = reason
 
 
 class RefusedByController(Refused):

@@ -42,7 +42,9 @@ class Contents(Charge):
     unknown: bool = False  # the records were lost or restored, so the rest of this may be untrue
     soaking: bool = False  # in its first bath, which shows how much water the load holds
     mixed: bool = False  # incompatible chemicals have met in this bath
-    missing_l: float = 0.0  # gone from a shut drum: through a leak, or into a load heavier than was typed
+    missing_l: float = 0.0  # gone with no drain: through a leak, or into a load heavier than was typed
+    unseen: bool = False  # the records are new, and nothing has been loaded since they began
+    assumed_l_per_kg: float | None = None  # the plant file's retention, when the residue was reckoned
 
 
 @dataclass
@@ -76,9 +78,16 @@ class Account:
         self._steam = self._ctx.remember(f"{unit.name}.steam", _Steam)
         self.vessel.heat.on_confirmed = self._take_steam
         self.paced = False  # set in each scan of a gradient, whose pulses of steam are judged as one
-        self._watered_s = self._steamed_s = self._due_k = self._from_c = self._weak_share = 0.0
+        self._ran_out = self.vessel.level.running_out  # the last run ended in mid-drain
+        self._soaked_s = self._steamed_s = self._due_k = self._from_c = self._weak_share = 0.0
         self._mixing_s = _MIXES_S
         self._mixing = Mixing(unit.name, self._ctx, bath.exchange_s, self.residue.kg)
+        self.contents.unseen |= self._new
+        if (
+            before := self.contents.assumed_l_per_kg
+        ) is not None:  # an edit of the plant file dilutes nothing
+            self.residue.keep(max(self.wet_l / self._wet_l(before), 1))
+        self.contents.assumed_l_per_kg = bath.retention_l_per_kg
         renamed = self._new and self._ctx.orphans("contents")
         if renamed or (self.contents.unknown and UNKNOWN not in self.residue.kg):
             self.doubt()
@@ -96,7 +105,9 @@ class Account:
     @property
     def wet_l(self) -> float:
         """The most liquor that a drain leaves, and so carries over."""
-        assumed = self._settings.bath.retention_l_per_kg
+        return self._wet_l(self._settings.bath.retention_l_per_kg)
+
+    def _wet_l(self, assumed: float) -> float:
         retention = max(self.contents.retention_l_per_kg or _MOST_HELD * assumed, assumed)
         return self.contents.load_kg * retention + _SUMP_L
 
@@ -136,10 +147,15 @@ class Account:
 
     def load(self, load_kg: float, stones_kg: float) -> None:
         contents = self.contents
-        if load_kg < contents.load_kg:  # what was taken out took its share of the liquor
+        if not contents.load_kg:
+            contents.missing_l = 0.0
+        elif load_kg < contents.load_kg:  # what was taken out took its share of the liquor
             self.residue.keep(load_kg / contents.load_kg)
-            contents.liquor.remove(self._physics.held_l(contents) * (1 - load_kg / contents.load_kg))
+            share_l = self._physics.held_l(contents) * (1 - load_kg / contents.load_kg)
+            contents.liquor.remove(share_l)
+            contents.missing_l += share_l  # only the typed weight says so
         contents.load_kg, contents.stones_kg, contents.soaking = load_kg, stones_kg, load_kg > 0
+        contents.unseen, self._soaked_s = False, 0.0
 
     def take_up(self, liquor_l: float) -> None:
         """In a replay, which begins with whatever was in the drum."""
@@ -147,7 +163,7 @@ class Account:
         self.contents.soaking &= liquor_l < self._settings.bath.drained_l
 
     def unload(self) -> None:
-        vars(self.contents).update(vars(Contents()))
+        vars(self.contents).update(vars(Contents(assumed_l_per_kg=self.contents.assumed_l_per_kg)))
         self.residue.keep(0)
 
     def doubt(self) -> None:
@@ -155,11 +171,12 @@ class Account:
         self.residue.add(UNKNOWN, _WORST_G_L / 1000 * self._settings.bath.max_liquor_l)
 
     def presume_the_worst(self, load_kg: float) -> None:
-        """Of a load that nobody knows. It may be dry, or hold the most that any does."""
+        """Of a load that nobody knows. It may be dry, hold the most that any does, or fill the drum."""
         contents = self.contents
         contents.load_kg, contents.stones_kg = load_kg, 0.0
         contents.unknown, contents.soaking, contents.retention_l_per_kg = False, False, None
         contents.liquor.volume_l = self._physics.soaked_l(contents) + self.vessel.level.value
+        contents.missing_l = self._settings.bath.max_liquor_l
         self.residue.kg[UNKNOWN] = _WORST_G_L / 1000 * self.dissolving_l
         self._mixing.forget()
 
@@ -197,7 +214,7 @@ class Account:
         turning = io.standstill.off and bool(io.drum.run.value)
         self._mixing.follow(vessel.sure_l, self.wet_l, turning=turning, shut=drain.is_closed)
         if contents.soaking:
-            self._learn_retention()
+            self._learn_retention(stirred=stirred)
         if vessel.level.usable and not vessel.by_either:
             self._check_against_level()
         free_l = vessel.level.value
@@ -211,12 +228,11 @@ class Account:
         vessel.show(io.free_liquor_l, free_l)
         vessel.show(io.liquor_l, contents.liquor.volume_l)
 
-    def _learn_retention(self) -> None:
+    def _learn_retention(self, *, stirred: bool) -> None:
         """What was metered in and does not show on the level is in the load."""
         contents, level, bath = self.contents, self.vessel.level, self._settings.bath
-        if self._water.busy:
-            self._watered_s = self._ctx.now_s
-        settled = self._drain.busy or self._ctx.now_s - self._watered_s > bath.soak_s
+        self._soaked_s = 0.0 if self._water.busy else self._soaked_s + self._ctx.dt_s * stirred
+        settled = self._drain.busy or self._soaked_s > bath.soak_s
         if not level.trusted:
             if (
                 level.sensor.stamp_s is not None and level.sensor.quality is not Quality.STALE
@@ -235,10 +251,11 @@ class Account:
         liquor, seen_l = self.contents.liquor, self.vessel.level.value
         booked_l = self._physics.free_l(self.contents)
         slack_l = _LEVEL_TRUST * booked_l + _LEVEL_TRUST_L
-        kept_l = seen_l if self._drain.is_open else seen_l + slack_l
+        ran_out, self._ran_out = self._ran_out, self._ran_out and not self.vessel.level.trusted
+        kept_l = seen_l if self._drain.is_open or ran_out else seen_l + slack_l
         if booked_l > kept_l:
             liquor.remove(booked_l - kept_l)
-            self.contents.missing_l += (booked_l - kept_l) * self._drain.is_closed
+            self.contents.missing_l += (booked_l - kept_l) * (self._drain.is_closed and not ran_out)
         elif seen_l > booked_l + slack_l and not (self._drain.busy or self.contents.soaking):
             liquor.volume_l = seen_l - slack_l + self._physics.soaked_l(self.contents)
 

@@ -38,7 +38,9 @@ _ENDLESS = Fault(
 
 
 def _rinse_l(w: Washer) -> float:
-    return min(w.account.bath_l(None), 0.95 * w.settings.bath.max_liquor_l)
+    """Enough for any load that may be there beyond the typed one, and with room left for its water."""
+    bath, hidden_l = w.settings.bath, w.account.hidden_l
+    return min(w.account.bath_l(None) + bath.rinse_ratio * hidden_l, 0.95 * bath.max_liquor_l - hidden_l)
 
 
 def _rinse(w: Washer, run: Run, minutes: float) -> Sequence:
@@ -67,9 +69,13 @@ def lacking(w: Washer, excess: Excess) -> Text:
 def flush(w: Washer, step: steps.Flush, run: Run) -> Sequence:
     cold_c, most_kg = w.settings.heat.max_open_c - baths.COOL_MARGIN_K, w.settings.capacity_kg
     run.step.unit, run.step.actual = "×", run.step.actual or 0
-    if w.contents.unknown:
-        weight = Number(0, most_kg, "kg", default=most_kg)
-        w.account.presume_the_worst(float((yield from run.ask(_WHAT_LOAD, "recall_load", weight))))
+    if w.contents.unknown or w.contents.unseen:
+        load_kg = float(
+            (yield from run.ask(_WHAT_LOAD, "recall_load", Number(0, most_kg, "kg", default=most_kg)))
+        )
+        if w.contents.unknown or load_kg:
+            w.account.presume_the_worst(load_kg)
+        w.contents.unseen = False
     for _ in range(_MAX_RINSES):
         if w.vessel.drained and w.residue.dilute(w.account.dissolving_l):
             yield from w.vessel.heat.prove_below(run, cold_c)

@@ -96,6 +96,16 @@ def _enclosure(w: Washer) -> Iterator[Interlock]:
         lambda: not w.residue.harmful(w.account.dissolving_l),
         action=MAKE_SAFE,
     )
+    yield Interlock(
+        "no_fumes",
+        Text(
+            "Chemicals have met in the drum, or one is still running in.",
+            "Se han mezclado productos en el tambor, o sigue entrando uno.",
+        ),
+        opening,
+        lambda: not (w.contents.mixed or any(pump.stray.goes_on() for pump in w.pumps.values())),
+        action=MAKE_SAFE,
+    )
     if w.io.gas_ok.fitted:
         yield Interlock(
             "gas",

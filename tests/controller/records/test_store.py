@@ -11,6 +11,7 @@ import pytest
 from config.problems import ConfigError
 from controller.context import Refused
 from controller.records import store as store_module
+from controller.records import writer as writer_module
 from controller.records.archive import Archive, Unreadable
 from controller.records.database import connect, read_only
 from controller.records.store import FILE, Store
@@ -61,6 +62,23 @@ def test_a_full_disk_alarms_refuses_new_batches_and_loses_nothing(site, tmp_path
     assert archive.batch(batch.id)["result"] == "complete"
     assert sum(bool(entry["refusal"]) for entry in archive.commands(1e12, None, 100)) == 1
     assert store.dropped == 0
+
+
+@pytest.mark.parametrize("recovers", [False, True])
+def test_a_journal_that_missed_a_dose_is_not_trusted(site, tmp_path, monkeypatch, recovers):
+    monkeypatch.setattr(writer_module, "_RETRY_S", 0.01)
+    with running(site, tmp_path) as (bench, store):
+        bench.start("short")
+        bench.run_until(lambda: bench.phase("washer") == "fill", 600)
+        fill_the_disk(store)
+        bench.run_until(lambda: bench.truth("washer.dosed_kg"), 600)
+        wait_for((tmp_path / store_module.OUTDATED).exists)
+        if recovers:
+            store._db.execute("PRAGMA max_page_count = 1000000")
+            wait_for(lambda: not store.trouble)
+    with running(site, tmp_path) as (bench, _):
+        washer = bench.controller.units["washer"]
+        assert (bool(washer.batch), washer.machine.contents.unknown) == (recovers, not recovers)
 
 
 def test_what_cannot_wait_in_memory_is_counted(tmp_path, monkeypatch):
@@ -117,7 +135,7 @@ def test_with_its_records_lost_the_washer_still_rinses_before_it_opens(site, tmp
         bench.answer("washer", 100)
         bench.answers = True
         assert (bench.finish(batch).result, batch.alarms) == ("complete", [])
-    assert max(bench.truth("washer.g_per_l").values()) < 0.25
+    assert max(bench.truth("washer.g_per_l").values(), default=0) < 0.25
 
 
 @pytest.mark.parametrize("emptied", [False, True])

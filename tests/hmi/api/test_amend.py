@@ -3,7 +3,7 @@
 WASHER = "/api/v1/units/washer"
 
 
-def test_a_change_is_tried_made_once_and_recorded_with_who_and_why(rig):
+def test_a_change_is_tried_made_once_and_recorded_with_who_and_why(rig, monkeypatch):
     def soften(bench):
         bench.start("denim-soften", load_kg=40, minutes=10)
         bench.run_until(lambda: bench.phase("washer") == "tumble")
@@ -48,3 +48,8 @@ def test_a_change_is_tried_made_once_and_recorded_with_who_and_why(rig):
     assert operator.get(WASHER).json()["time_left_s"] > 17 * 60
     trail = rig.trail(by="the operator")
     assert sorted(entry["refusal"] is None for entry in trail) == [False, False, False, True]
+
+    monkeypatch.setattr("hmi.services.amending._JOURNAL_S", 0.2)
+    monkeypatch.setattr(rig.bench.recorder, "checkpoint", lambda *given: None)  # the disk falls silent
+    answer = post(operator, more | {"revision": seen["revision"] + 1, "values": {"minutes": 18}})
+    assert (answer.status_code, "un reinicio lo desharía" in answer.json()["detail"]) == (503, True)
