@@ -42,10 +42,6 @@ _OUTVOTED = Text(
     "{s}: a person found {due:.0f} {u}, and the sensors do not bear that out ({seen:.0f}).",
     "{s}: una persona midió {due:.0f} {u} y los sensores no lo confirman ({seen:.0f}).",
 )
-_UNWATCHED = Text(
-    "{s} shows {seen:.0f} {u} after the time without control, and could still be {due:.0f}.",
-    "{s} indica {seen:.0f} {u} tras el tiempo sin control y aún podría ser {due:.0f}.",
-)
 _CHECK_IT = Text(
     "Resume, or empty the machine: you will be asked to check it by hand.",
     "Reanude o vacíe la máquina: se le pedirá comprobarlo a mano.",
@@ -91,6 +87,7 @@ class Known:
     offset: float = 0.0  # of the last figure that a person found, from the reading
     suspect: bool = False
     running_out: bool = False  # so it may be far lower after a power cut than was last stored
+    unwatched: float = 0.0  # the worst case after a long break, which stands until a person has checked
     at: float = 0.0  # Unix time
 
 
@@ -201,15 +198,15 @@ class Bounds:
             )
             known.floor = value if falls else max(known.floor - self._slack, value)
             known.ceiling = value if rises else min(known.ceiling + self._slack, value)
-            unwatched, self._slack = self._slack and known.reckoned > quantity.harmless, 0.0
+            if self._slack and known.reckoned > max(quantity.harmless, value + 2 * tolerance):
+                known.unwatched, self.sensor.suspect = known.reckoned, True
+            self._slack = 0.0
             if known.doubt is None:
                 self._judge(value)
-            if known.doubt is None and unwatched and known.reckoned - value > 2 * tolerance:
-                self._doubt(_UNWATCHED, known.reckoned)
             agreed = known.doubt is None and known.floor - value <= _NOISE * tolerance
             known.reckoned = value if agreed else max(known.reckoned, min(value, top))
         if self.trusted:
-            known.most = known.reckoned
+            known.most = max(known.reckoned, known.unwatched)
         elif (typed := self.sensor.override) is not None and not self.in_dispute:  # a person's word too
             known.most = max(known.reckoned, min(quantity.convert(typed), known.most))
         else:
@@ -317,6 +314,7 @@ class Bounds:
         known.value = known.floor = known.ceiling = found
         known.offset = 0.0 if reading is None else found - reading
         known.most = known.reckoned = max(found, limit)
+        known.unwatched = 0.0
         self._store()
 
     def alarms(self) -> Iterator[Alarm]:

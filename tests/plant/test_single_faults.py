@@ -51,7 +51,7 @@ def test_a_thermometer_that_is_named_as_drifting_is_checked_by_hand():
     assert (summary["violations"], summary["uncovered"], summary["cases"]) == ([], [], 1)
 
 
-@pytest.mark.parametrize("case", ["paced_dose/steam_valve:welded", "paced_cool/water_meter_l:drift_up:245"])
+@pytest.mark.parametrize("case", ["paced_dose/steam_valve:welded", "paced_cool/water_meter_l:drift_up:246"])
 def test_a_sound_sensor_that_was_outvoted_leaves_no_single_witness(case):
     summary = sweep(f"washer/{case}")
     assert (summary["violations"], summary["cases"]) == ([], 1)

@@ -62,7 +62,7 @@ def test_a_bath_that_cooled_unwatched_is_checked_by_hand(floor, fails):
     if fails:
         bench.fault("sensor_forced", signal="temperature_c", value=44)
     bench.power_cut(4 * 3600)
-    assert "washer.temperature_c_doubted" in bench.alarms()
+    assert bench.unit.machine.vessel.heat.most > bench.rig.bath.temperature_c
     opens(bench)
     assert bench.unit.machine.vessel.heat.trusted != fails
     assert bench.is_emptied_without_harm()

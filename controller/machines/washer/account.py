@@ -43,7 +43,7 @@ class Contents(Charge):
     soaking: bool = False  # in its first bath, which shows how much water the load holds
     mixed: bool = False  # incompatible chemicals have met in this bath
     missing_l: float = 0.0  # gone with no drain: through a leak, or into a load heavier than was typed
-    unseen: bool = False  # the records are new, and nothing has been loaded since they began
+    unseen: bool = False  # the records are new, and no batch has begun since
     assumed_l_per_kg: float | None = None  # the plant file's retention, when the residue was reckoned
 
 
@@ -155,7 +155,7 @@ class Account:
             contents.liquor.remove(share_l)
             contents.missing_l += share_l  # only the typed weight says so
         contents.load_kg, contents.stones_kg, contents.soaking = load_kg, stones_kg, load_kg > 0
-        contents.unseen, self._soaked_s = False, 0.0
+        self._soaked_s = 0.0
 
     def take_up(self, liquor_l: float) -> None:
         """In a replay, which begins with whatever was in the drum."""

@@ -37,6 +37,7 @@ def _release_door(w: Washer, run: Run) -> Sequence:
 def load(w: Washer, step: steps.Load, run: Run) -> Sequence:
     run.aim(step.load_kg, "kg")
     yield from _release_door(w, run)
+    w.contents.unseen = False
     wet = w.contents.liquor.volume_l > w.settings.bath.drained_l and w.contents.load_kg
     if wet and not run.progress.get("asked") and (yield from _seems_empty(run)):
         w.contents.liquor, w.contents.retention_l_per_kg = Liquor(), None  # the residue stays on the books

@@ -191,6 +191,10 @@ class WasherRig(Rig):
         yield 5
         return "no" if self.bath.charge.load_kg else "yes"
 
+    def job_recall_load(self) -> Job:
+        yield 0
+        return min(self.bath.charge.load_kg, self.physics.settings.capacity_kg)
+
     def job_measure_tilt(self) -> Job:
         yield 5
         return round(self.tilt_deg, 1)
