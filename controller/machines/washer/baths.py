@@ -46,7 +46,8 @@ def _fill(w: Washer, run: Run, target_l: float, *, show: bool = False) -> Sequen
             run.step.actual = liquor.volume_l
         seen_l = w.physics.held_l(w.contents) + vessel.level.value if vessel.by_either else 0.0
         lacking_l = target_l - max(liquor.volume_l, seen_l)
-        return min(lacking_l, max(w.account.room_l - _NEAR_L, lacking_l - 0.1 * target_l))
+        spare_l = target_l * (0.5 if vessel.by_either else 0.1)  # with no level, the bound leaves little room
+        return min(lacking_l, max(w.account.room_l - _NEAR_L, lacking_l - spare_l))
 
     yield from begin(w, run, keeps_level=False)
     yield from filling.by_meter(
