@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import orjson
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_jsonable_python
 
@@ -20,6 +21,7 @@ T = TypeVar("T")
 METERING_EVERY_S = 1.0  # between checkpoints while a meter counts: this much is in doubt if its count is lost
 
 _adapter: Callable[[type], TypeAdapter[Any]] = functools.cache(TypeAdapter)
+_unknown = functools.partial(to_jsonable_python, serialize_unknown=True)
 
 
 class Refused(Exception):
@@ -68,6 +70,7 @@ class Context:
         self.at_work: Callable[[str], bool] = lambda unit: False  # whether it has a batch, or is being jogged
         self._shared: dict[str, Any] = {}
         self._stored = dict(stored)
+        self._json: dict[str, bytes] = {}  # of each thing remembered, when it was last looked at
         self.remembered: dict[str, Any] = {}
         self.unreadable: set[str] = set()  # the keys of what was stored and had to be forgotten
 
@@ -111,11 +114,16 @@ class Context:
 
     def memory(self) -> dict[str, Any]:
         """All that is remembered, as JSON."""
-        now: dict[str, Any] = to_jsonable_python(self.remembered, serialize_unknown=True)
+        now: dict[str, Any] = _unknown(self.remembered)
         return now
 
     def changed_memory(self) -> dict[str, Any]:
         """What is remembered and has changed since the last call, as JSON."""
-        changed = {key: value for key, value in self.memory().items() if value != self._stored.get(key)}
-        self._stored |= changed
+        changed = {}
+        for key, held in self.remembered.items():
+            json = orjson.dumps(held, _unknown, orjson.OPT_NON_STR_KEYS)  # far quicker than pydantic
+            if json != self._json.get(key):
+                self._json[key] = json
+                if (value := orjson.loads(json)) != self._stored.get(key):
+                    changed[key] = self._stored[key] = value
         return changed
