@@ -35,6 +35,12 @@ def _trace_every_bench(_batan_trace, monkeypatch):
     monkeypatch.setattr(Bench, "__init__", traced)
 
 
+@pytest.fixture(autouse=True)
+def _keep_this_priority(monkeypatch):
+    """A `batan run` that a test calls in its own process would put it ahead of the others for good."""
+    monkeypatch.setattr("hmi.process.priority.CONTROL", 0)
+
+
 @dataclass
 class Server:
     process: subprocess.Popen

@@ -41,20 +41,15 @@ def test_a_slice_harms_nobody():
     assert (summary["violations"], summary["cases"]) == ([], 6)
 
 
-def test_a_dead_water_meter_does_not_outvote_a_sound_level_sensor_for_good():
-    summary = sweep("washer/cool/water_meter_l:high")
-    assert (summary["violations"], summary["cases"]) == ([], 1)
-
-
-def test_a_thermometer_that_is_named_as_drifting_is_checked_by_hand():
-    summary = sweep("washer/rinse/temperature_c:drift_down:0.75")
-    assert (summary["violations"], summary["uncovered"], summary["cases"]) == ([], [], 1)
-
-
-@pytest.mark.parametrize("case", ["paced_dose/steam_valve:welded", "paced_cool/water_meter_l:drift_up:246"])
-def test_a_sound_sensor_that_was_outvoted_leaves_no_single_witness(case):
-    summary = sweep(f"washer/{case}")
-    assert (summary["violations"], summary["cases"]) == ([], 1)
+def test_the_washer_keeps_a_second_witness():
+    """In one sweep, as each has to run the healthy batches first."""
+    summary = sweep(
+        "washer/cool/water_meter_l:high",  # a dead meter does not outvote a sound level sensor for good
+        "washer/rinse/temperature_c:drift_down:0.75",  # named as drifting, it is checked by hand
+        "washer/paced_dose/steam_valve:welded",  # here and next, a sound sensor has been outvoted
+        "washer/paced_cool/water_meter_l:drift_up:246",
+    )
+    assert (summary["violations"], summary["uncovered"], summary["cases"]) == ([], [], 4)
 
 
 def test_it_fails_when_a_tank_believes_every_reading(monkeypatch):
