@@ -103,6 +103,8 @@ class Start(_Starting):
         if self.idle_since_s not in (None, unit.state_since_s):
             raise Refused(_OVERTAKEN)
         entry = None if self.queued is None else unit.queue.find(self.queued)
+        if self.job:
+            self.job.check_received_by(unit.machine.ctx.wall())
         unit.command("start", self.by, _order_for(unit, self.order))
         if entry:
             unit.queue.remove(entry.id)

@@ -10,6 +10,7 @@ from config.reading.numbers import read_number
 from config.recipe import MAX_TEXT
 from config.schema import Invalid
 from config.text import Text
+from controller.context import Refused
 
 Outcome = Literal["accepted", "rework", "rejected"]
 OUTCOMES = {
@@ -32,6 +33,11 @@ def _number(given: object) -> float | None:
     return None if given is None else read_number(given, most=_MOST_GARMENTS)
 
 
+_CLOCKS_APART_S = 300.0
+_RECEIVED_LATER = Text(
+    "The date received is later than the job. Correct it.",
+    "La fecha de recepción es posterior al encargo. Corríjala.",
+)
 _Line = Annotated[str, BeforeValidator(_one_line)]
 
 
@@ -50,8 +56,13 @@ class Job(BaseModel):
     handed_over_by: _Line = Field("", examples=["The customer's courier"])
     received_by: _Line = Field("", examples=["night-shift"])
     received_at: Annotated[float | None, BeforeValidator(_number)] = Field(
-        None, ge=0, le=1e10, description="Unix time.", examples=[1797760000.5]
+        None, ge=0, le=1e10, description="Unix time.", examples=[1700049600.5]
     )
+
+    def check_received_by(self, at: float) -> None:
+        """A certificate must not say that documents came after they were destroyed."""
+        if self.received_at and self.received_at > at + _CLOCKS_APART_S:
+            raise Refused(_RECEIVED_LATER)
 
 
 def job_of(record: Mapping[str, Any]) -> dict[str, Any]:

@@ -55,4 +55,5 @@ async def judge_batch(plant: Plant, caller: Operator, id: str, body: Verdict, la
 async def correct_job(plant: Plant, caller: Operator, id: str, body: Job, lang: Lang) -> Batch:
     """Replace a batch's job, at any time. Returns its record, which says who did."""
     record = await asyncio.to_thread(find_batch, plant, id)
+    body.check_received_by(record["ended_at"] or plant.control.snapshot["at"])
     return await _stored(plant, record, commands.CorrectJob(by=caller.name, batch=id, job=body), lang)

@@ -80,7 +80,11 @@ export function paramField(name, param) {
       param.default,
     );
   }
-  if (!param.choices) return textField(label, param.default);
+  if (!param.choices) {
+    const field = textField(label, param.default);
+    field.classList.add("broad");
+    return field;
+  }
   return choiceField(
     label,
     param.choices.map((c) => [c, param.labels[c] ?? c]),

@@ -27,6 +27,8 @@ export const jobLine = (job = {}) =>
     .filter(Boolean)
     .join(" · ");
 
+const BROAD = ["customer", "handed_over_by", "received_by", "received_at"];
+
 function momentField(label, at) {
   const first = at ? dateTime(at).slice(0, 16).replace(" ", "T") : "";
   const field = textField(label, first, { type: "datetime-local" });
@@ -40,7 +42,7 @@ export function jobFields(unit, job = {}, params = {}) {
   const [garments, documents] = ["garments_kg", "shredded_kg"].map((product) => unit?.product === product);
   const fields = [
     text("customer", t("Customer", "Cliente")),
-    text("order", t("Order", "Pedido")),
+    text("order", documents ? t("Reference", "Referencia") : t("Order", "Pedido")),
     garments && ["garments", numberField(t("Garments", "Prendas"), { ...GARMENTS, default: job.garments })],
     garments && text("colour", t("Colour", "Color")),
     documents && text("handed_over_by", t("Handed over by", "Entregado por")),
@@ -52,7 +54,7 @@ export function jobFields(unit, job = {}, params = {}) {
     const values = fields.map(([key, field]) => [key, field.read()]);
     return values.some(([, value]) => value === null) ? null : Object.fromEntries(values);
   };
-  for (const [key, field] of fields) field.classList.toggle("broad", ["customer", "received_at"].includes(key));
+  for (const [key, field] of fields) field.classList.toggle("broad", BROAD.includes(key));
   const element = h(
     "div.fields",
     fields.map(([, field]) => field),

@@ -186,6 +186,9 @@ def test_a_certificate_waits_for_its_customer_and_records_custody(rig):
     refusal = client.get(f"{path}/certificate")
     assert refusal.status_code == 404 and "no customer" in refusal.text
     job = {"customer": "Notaría", "handed_over_by": "its courier", "received_by": "the gate"}
+    assert "later than" in client.put(f"{path}/job", json=job | {"received_at": 9e9}).json()["detail"]
+    with pytest.raises(Refused, match="later than"):
+        rig.call(lambda bench: bench.start("shred-job", job={"received_at": 9e9}))
     client.put(f"{path}/job", json=job | {"received_at": 1_700_049_600}).raise_for_status()
     page = words(client.get(f"{path}/certificate").text)
     assert "DIN 66399, level P-3 DIN 32757, level 3" in page
