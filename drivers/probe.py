@@ -192,6 +192,8 @@ def _verdict(dog: Watchdog, values: Raw) -> tuple[str, bool]:
     if (flaw := dog.flaw(values)) is None:
         when = "armed by batan run on connecting" if spec and spec.arm else "on, and set to stop"
         stated = "" if spec and spec.time else " (stated, not read)"
+        if stated and not dog.is_stated:
+            stated = " (simulated; a real device needs watchdog_s)"
         return f"{dog.seconds(values):g} s{stated}, {when}", True
     if dog.relay:
         return f"an external relay on {dog.relay}, which only a test can prove", True

@@ -49,6 +49,7 @@ class Watchdog:
         self._access = access
         self._device = device = access.device
         self.relay = device.settings.watchdog_relay
+        self.is_stated = bool(device.settings.watchdog_s)
         self.spec = spec = device.profile.watchdog
         self.points = tuple(spec.proof) if spec else ()
         self.time_s: float | None = None  # once proved

@@ -361,6 +361,8 @@ class UnitControl:
     def jog_refusals(self) -> list[Text]:
         if self.mode is Mode.PRODUCTION:
             return [Text("Choose manual mode first.", "Elija primero el modo manual.")]
+        if self.state is State.ABORTED:
+            return [Text("Clear and reset the unit first.", "Despeje y rearme primero la unidad.")]
         if self.state is not State.IDLE:
             return [Text("Reset the unit first.", "Rearme primero la unidad.")]
         return self.blockers(by_hand=True)

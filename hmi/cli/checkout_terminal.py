@@ -171,7 +171,7 @@ class Terminal:
             self._send("sign")
         elif word == "again" or not (word or now["line"]):
             self._send("begin", line=now["line"] or now["last"] if word else None)
-        elif word and asked.get("kind") == "confirm":
+        elif word not in ("", "reset") and asked.get("kind") in ("confirm", "instruction"):
             print(_HELP.to(self.language))
         elif word != "reset":
             self._send("answer", id=asked["id"], value=f"{word} {rest}".strip() or None)

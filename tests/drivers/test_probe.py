@@ -40,6 +40,12 @@ async def test_it_reads_everything_and_writes_nothing(transport):
     assert flaw in devices["washer_drive"].watchdog and not devices["washer_drive"].ok
 
 
+async def test_a_simulator_does_not_hide_that_a_time_out_must_be_stated():
+    async with Rig(MODBUS["tcp"]) as rig:
+        devices, _ = await look(rig.plant)
+    assert "a real device needs watchdog_s" in devices["washer_drive"].watchdog
+
+
 @pytest.mark.parametrize(
     ("old", "new", "tag", "hint"),
     [

@@ -17,7 +17,7 @@ const results = () => ({
   passed: [t("Pass", "Cumple"), "running"],
   failed: [t("Fail", "No cumple"), "aborted"],
   untried: [t("Not tried", "Sin probar"), "held"],
-  open: [t("Open", "Pendiente"), "waiting"],
+  open: [t("To do", "Pendiente"), "waiting"],
 });
 const verdicts = () => ({
   pass: t("Signed: every line is proved.", "Firmada: todas las líneas están comprobadas."),
