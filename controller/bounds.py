@@ -179,6 +179,7 @@ class Bounds:
         known, quantity, dt_s, sensed = self._now, self.quantity, self.dt_s, self.sensor.sensed
         self._gap_s, top, tolerance = 0.0, quantity.top, quantity.tolerance
         raw = None if sensed is None else quantity.convert(sensed)
+        returns = self.reading is None  # after a restart, a lost link or a broken wire
         if raw is None or self.reading is None:
             self.reading = raw
         else:
@@ -198,7 +199,7 @@ class Bounds:
             )
             known.floor = value if falls else max(known.floor - self._slack, value)
             known.ceiling = value if rises else min(known.ceiling + self._slack, value)
-            if self._slack and known.reckoned > max(quantity.harmless, value + 2 * tolerance):
+            if returns and known.reckoned > max(quantity.harmless, self.reading + 2 * tolerance):
                 known.unwatched, self.sensor.suspect = known.reckoned, True
             self._slack = 0.0
             if known.doubt is None:

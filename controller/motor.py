@@ -17,6 +17,8 @@ from twin.shaft import DRIVE_STOP_S, rated_torque_nm
 
 _START_PROOF_S = 5.0
 _RESET_PULSE_S = 1.0
+_UNDER_WAY_S = 1.0  # of running one way, after which a stop is no part of a start
+_EXPLAINED_S = 0.5  # for a guard's or a trip's own signal to come, perhaps through another device
 _CREEP = 0.05  # of full speed: the ramp waits here until the drive says that it is running
 _RAMP_STEP_S = 0.5  # a late scan must not turn the ramp into a jump
 
@@ -54,6 +56,8 @@ class Motor(Actuator):
         self._starts = ctx.remember(f"{io.run.tag}.starts", _Starts)
         self._era = ctx.era
         self._reset_at_s: float | None = None
+        self._ran_s = 0.0
+        self._dropped_at_s: float | None = None
         self._few_starts = few_starts or not self.on_drive
         if self._few_starts:
             text = Text(
@@ -135,6 +139,7 @@ class Motor(Actuator):
         self.ramp_rpm = self.io.setpoint_rpm.value = 0.0
 
     def rearm(self) -> None:
+        self._dropped_at_s = None
         if self.io.fault.on:
             self._reset_at_s = self.ctx.now_s
 
@@ -142,8 +147,12 @@ class Motor(Actuator):
         self.io.reset.value = self._resetting(_RESET_PULSE_S)
         if self._era is not self.ctx.era:
             self._date_starts()
+        if self._dropped_at_s is not None:
+            self._explain_drop(self._dropped_at_s)
         if not self.busy:
+            self._ran_s = 0.0
             return
+        self._watch_run()
         if not self.on_drive:
             self.ramp_rpm = 0.0 if self.blocked else self.wanted_rpm
         elif self.blocked or not (self.running or self.wanted):
@@ -157,6 +166,24 @@ class Motor(Actuator):
         self.io.setpoint_rpm.value = self.ramp_rpm / self.full_rpm * self.settings.rated_rpm
         if not self.at_speed:
             self.ctx.look_within(_RAMP_STEP_S)
+
+    def _watch_run(self) -> None:
+        """A motor that stops unasked would start again when its circuit closes, or at its next reversal."""
+        stopped = self.io.ready.off or (self.wanted and self.io.running.off)
+        if stopped and self.energised and self._ran_s >= _UNDER_WAY_S:
+            self._dropped_at_s, self._ran_s = self.ctx.now_s, 0.0
+            self._explain_drop(self.ctx.now_s)
+        elif self.energised and self.running and self.ramp_rpm * self.wanted_rpm >= 0:
+            self._ran_s += self.ctx.dt_s * (not self.io.ready.off)
+        else:
+            self._ran_s = 0.0
+
+    def _explain_drop(self, at_s: float) -> None:
+        """Forget it if it was a flicker, has an alarm of its own, or has been told."""
+        flicker = self.energised and self.running and not self.io.ready.off
+        if flicker or self.io.fault.on or self.forbidden_by() or self.ctx.now_s - at_s > 4 * _EXPLAINED_S:
+            self._dropped_at_s = None
+        self.ctx.look_within(_EXPLAINED_S)
 
     def recover(self, batch: Batch | None) -> None:
         last_at = max(self._starts.at, default=0.0)
@@ -192,6 +219,11 @@ class Motor(Actuator):
         rpm = self.rpm
         return self.energised and self.running and abs((rpm or 0) - self.ramp_rpm) > 0.25 * self.full_rpm
 
+    def _dropped_out(self) -> bool:
+        if self._dropped_at_s is None or self.ctx.now_s - self._dropped_at_s < _EXPLAINED_S - 1e-6:
+            return False
+        return not (self.io.fault.on or self.forbidden_by())
+
     def _fault_text(self) -> Text:
         text = Text("{m}: the motor has tripped.", "{m}: el motor se disparó.").format(m=self.label)
         if self.io.fault_code.good:
@@ -220,6 +252,18 @@ class Motor(Actuator):
             ),
             lambda: self.energised and not self.running,
             delay_s=_START_PROOF_S,
+        )
+        yield Alarm(
+            f"{self.name}_dropped_out",
+            Text("{m}: the motor stopped unasked.", "{m}: el motor se detuvo sin orden.").format(
+                m=self.label
+            ),
+            Text(
+                "Find out who or what stopped it: its keypad, its isolator or the safety circuit.",
+                "Averigüe quién o qué lo paró: su teclado, su seccionador o el circuito de seguridad.",
+            ),
+            self._dropped_out,
+            blocks=False,
         )
         yield Alarm(
             f"{self.name}_no_stop",

@@ -58,6 +58,10 @@ class Drive:
     def at_rest(self) -> bool:
         return not (self.state.running or self.motor.run.value or self.motor.reset.value)
 
+    def may_repeat(self, name: str) -> bool:
+        """Where the control word does not feed the watchdog, each run command is a new start."""
+        return name != "control" or self.vendor.feeder == name or not self._started
+
     def off(self) -> dict[str, float]:
         self._started = self._was_driving = self.dropped_out = False
         return {**self.vendor.stop, "setpoint": 0}
@@ -87,7 +91,7 @@ class Drive:
         self._was_driving = self._started and driving and rpm * self._direction >= self._slow_rpm
         self._safe_off = code == self.vendor.safe_off_code and not self._started
         motor.running.set(float(state.running), now_s)
-        motor.ready.set(float(state.ready), now_s)
+        motor.ready.set(float(state.ready and not self.dropped_out), now_s)
         motor.fault.set(float(state.fault and not self._safe_off), now_s)
         motor.fault_code.set(code if state.fault else 0, now_s)
         status.fault = self._spec.faults.get(str(code)) or _UNNAMED.format(code=code) if state.fault else None

@@ -57,7 +57,11 @@ class Outputs:
         names.sort(key=lambda name: name not in words and wanted[name] != 0)
         if demand != self._demand:  # a write that fails may have landed, or not
             self._demand, self._may_be_on = None, self._may_be_on | on
-        await self._write(wanted, names + (self._cyclic if refresh else self._feeders if feed else []))
+        if refresh:
+            names += [name for name in self._cyclic if not self._drive or self._drive.may_repeat(name)]
+        elif feed:
+            names += self._feeders
+        await self._write(wanted, names)
         self._demand, self._may_be_on = demand, on
 
     async def _write(self, wanted: Mapping[str, float], names: Iterable[str]) -> None:

@@ -120,9 +120,10 @@ async def test_closing_a_guard_does_not_restart_the_motor(model):
         assert rig.io.drum.ready.off and rig.io.drum.fault.off
         rig.machine.drum.ready.value = 1.0
         await rig.run(3)
-        assert rig.io.drum.ready.on and not rig.machine.drum.run.value
+        assert rig.io.drum.ready.off and not rig.machine.drum.run.value  # until run has gone off
         rig.io.drum.run.value = 0.0
-        await rig.step()
+        await rig.run(1)
+        assert rig.io.drum.ready.on
         await rig.start_everything()
 
 
@@ -136,10 +137,21 @@ async def test_a_delta_stays_off_after_a_guard_until_it_is_reset():
             assert rig.io.drum.fault.on and "STO" in rig.drive.fault.en and not rig.machine.drum.run.value
         rig.io.drum.reset.value = 1.0
         await rig.run(1)
-        assert rig.io.drum.ready.on and not rig.machine.drum.run.value
+        assert rig.io.drum.fault.off and not rig.machine.drum.run.value
         rig.hold()
-        await rig.step()
+        await rig.run(1)
+        assert rig.io.drum.ready.on
         await rig.start_everything()
+
+
+async def test_no_refresh_undoes_a_stop_from_a_deltas_keypad_at_low_speed():
+    async with Rig(washer(model="delta-ms300")) as rig:
+        await rig.start_everything(rpm=150)
+        await rig.run(1)
+        rig.hardware.devices["washer_drive"].write(6, 0x2000, [1])
+        for _ in range(12):
+            await rig.run(0.5)
+            assert not rig.machine.drum.run.value
 
 
 async def test_a_guard_opened_at_rest_is_no_fault_of_a_delta_and_the_next_start_clears_it():

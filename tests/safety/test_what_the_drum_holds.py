@@ -68,6 +68,16 @@ def test_a_bath_that_cooled_unwatched_is_checked_by_hand(floor, fails):
     assert bench.is_emptied_without_harm()
 
 
+def test_so_is_one_whose_rack_was_unheard(floor):
+    bench = floor("trial", "tumble", recipes=steps(FILL, heat(88), tumble(1), DRAIN, load_kg=400))
+    bench.fault("cable_pulled", device="washer_rack")
+    bench.run(1800)
+    bench.clear()
+    bench.fault("sensor_forced", signal="temperature_c", value=80)
+    bench.run(5)
+    assert bench.unit.machine.vessel.heat.most > bench.rig.bath.temperature_c > 83
+
+
 def test_the_door_stays_shut_while_a_line_siphons(floor):
     bench = floor("trial", "drain", recipes=steps(FILL, DRAIN, load_kg=400))
     bench.fault("siphon", chemical="caustic_soda")
