@@ -74,7 +74,7 @@ def control(plant: Plant, data: Path, pipe: Connection) -> None:
             step = unit.batch.current if unit.batch else None
             pipe.send(
                 {
-                    "refused": any(refusals),
+                    "refused": [refusal.en for refusal in refusals if refusal],
                     "step_s": next_step_s(controller, 0.5),
                     "state": unit.state.label.en,
                     "step": (unit.batch.steps_done, step.phase) if unit.batch and step else None,
@@ -137,7 +137,8 @@ class Trial:
             await self.step(command)
             if not self.seen["refused"]:
                 return self.observer.person_starts()
-        raise RuntimeError(f"{self.name} refuses {command}")
+            await asyncio.sleep(0.25)  # a PLC takes 30 real seconds to free a killed controller's session
+        raise RuntimeError(f"{self.name} refuses {command}: {self.seen['refused']}")
 
     async def kill(self) -> None:
         """The disk is not accelerated, so it catches up first. What the last scan gave it may be lost."""
