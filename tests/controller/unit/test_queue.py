@@ -41,7 +41,7 @@ def test_a_queued_batch_waits_for_a_person_and_starts_once():
         bench.send(start)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:Pydantic")  # not every warning: other tests' garbage may be collected here
 def test_the_queue_survives_a_restart(tmp_path):
     site = site_with("shredder")
     with contextlib.closing(Store(tmp_path)) as store:
