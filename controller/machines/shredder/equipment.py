@@ -32,6 +32,7 @@ class Shredder(Machine):
         self.horn = self.add(Horn(io.horn, ctx, settings.horn_s))
         self.working = False  # the sequence will move the cutters without asking anyone again
         self.mean_nm = 0.0  # the torque without the teeth's pulses
+        self.weighed_s = 0.0  # when the bin's reading last counted
         self._stalled_s = 0.0
 
     @property

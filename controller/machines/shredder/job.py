@@ -10,11 +10,9 @@ from controller.phase import Run, Sequence
 from controller.prompts import Choice
 
 _SAME_BIN_KG = (-0.5, 5.0)  # what a bin's reading may change by, unwatched, if it was not changed
-_FLOWING_KG = 0.3
-_PAUSE_S, _LAST_PAUSE_S = (
-    30.0,
-    5.0,
-)  # with no paper for this long the feed ends; sooner if the mass is made up
+_FLOWING_KG, _LIFTING_S = 0.3, 3.0
+_PAUSE_S = 30.0  # with no paper for this long, the feed ends
+_LAST_PAUSE_S = 5.0  # or for this long, once the mass is made up
 _CHOICES = {
     "finished": Text("Nothing is left", "No queda nada"),
     "more": Text("There is more to shred", "Queda más por triturar"),
@@ -101,11 +99,12 @@ def _take_up_weighing(s: Shredder, run: Run) -> None:
 
 
 def _weigh(s: Shredder, run: Run) -> None:
-    """A sudden fall is the bin being lifted, which its switch is about to say."""
+    """A sudden fall counts only once it has stood: the bin's switch may be about to say that it is lifted."""
     gained_kg = _reading_kg(s) - run.progress["bin_kg"]
-    if s.io.bin_kg.good and s.io.bin_in_place.on and gained_kg > _SAME_BIN_KG[0]:
+    steady = gained_kg > _SAME_BIN_KG[0] or run.ctx.now_s - s.weighed_s > _LIFTING_S
+    if s.io.bin_kg.good and s.io.bin_in_place.on and steady:
         run.step.actual = (run.step.actual or 0.0) + gained_kg
-        run.progress["bin_kg"] = s.io.bin_kg.value
+        run.progress["bin_kg"], s.weighed_s = s.io.bin_kg.value, run.ctx.now_s
     run.batch.output["shredded_kg"] = max(run.step.actual or 0.0, 0)
 
 

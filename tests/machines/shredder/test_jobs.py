@@ -89,6 +89,16 @@ def test_more_paper_than_declared_is_all_shredded(shredder):
     assert assert_whole(bench, 10).output["unaccounted_kg"] == approx(-5, abs=0.3)
 
 
+@pytest.mark.parametrize(("after_kg", "leaning_s"), [(2, 1), (9.9, 8)])
+def test_leaning_on_the_bin_adds_nothing_to_the_certificate(shredder, after_kg, leaning_s):
+    bench = cutting(shredder())
+    bench.run_until(lambda: bench.rig.shredded_kg > after_kg, 120)
+    bench.rig.bin_kg += 15
+    bench.run(leaning_s)
+    bench.rig.bin_kg -= 15
+    assert assert_whole(bench).output["unaccounted_kg"] == 0
+
+
 def test_a_job_that_falls_short_is_not_finished_by_a_plain_confirmation(shredder):
     bench = cutting(shredder())
     bench.fault("no_paper")
