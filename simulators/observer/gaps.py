@@ -18,14 +18,10 @@ class Gap:
     up_to: float = math.inf  # the largest that escapes: a drift in a minute, a slosh, or a gain's error in %
 
 
+_BEACON = "a beacon or second sounder, on its own relay"
 GAPS = (
-    Gap(
-        "belt",
-        "horn",
-        ("output_dead",),
-        ("start_without_horn",),
-        "a beacon or second sounder, on its own relay",
-    ),
+    Gap("agitator", "horn", ("output_dead",), ("start_without_horn",), _BEACON),
+    Gap("belt", "horn", ("output_dead",), ("start_without_horn",), _BEACON),
     Gap(
         "washer",
         "temperature_c",

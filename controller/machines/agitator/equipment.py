@@ -11,7 +11,7 @@ from controller.actuators import Actuator, Valve
 from controller.batch import Batch
 from controller.context import Context
 from controller.dosing import DosingPump
-from controller.horn import Horn
+from controller.horn import StartHorn
 from controller.line import Line
 from controller.machine import Gauge, Machine
 from controller.motor import Motor
@@ -61,7 +61,7 @@ class Agitator(Machine):
         self.vat_valves = [self.add(Valve(vat, ctx, travel_s)) for vat in io.vats if vat.fitted]
         self.skimmer = self.add(Actuator(io.skimmer, ctx))
         self.pumps = {a: self.add(DosingPump(io.dosing[a], s, ctx)) for a, s in settings.dosing.items()}
-        self.horn = self.add(Horn(io.horn, ctx, settings.outlet.horn_s))
+        self.horn = self.add(StartHorn(io.horn, ctx, settings.outlet.horn_s, self.impeller))
         self.white_failed = False
         self.hose_in: int | None = None  # the vat that a person last put the hose in
         self._metered, tank, physics = "water_l", settings.tank, self.physics

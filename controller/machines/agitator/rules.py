@@ -20,6 +20,8 @@ def interlocks(a: Agitator) -> Iterator[Interlock]:
         [a.impeller],
         lambda: a.vessel.level.trusted and a.volume_l > a.physics.min_l,
     )
+    if a.horn.fitted:
+        yield a.horn.interlock
     yield Interlock(
         "blower_agitation",
         Text("The blower needs the agitator to be turning.", "El soplador requiere que el agitador gire."),

@@ -5,7 +5,7 @@ from random import Random
 
 from config.signals import Signal
 from simulators.machines.agitator import AgitatorSimulator
-from simulators.observer.harms import SCALD_C, SPILL_L, Growth, Rule, Scene
+from simulators.observer.harms import SCALD_C, SPILL_L, Growth, Rule, Scene, unannounced
 from twin.line import Pulp
 
 _TURNING_RPM = 10.0  # the impeller's tip then moves a hand's breadth in a second
@@ -32,6 +32,8 @@ def rules(a: AgitatorSimulator, scene: Scene) -> Iterator[Rule]:
     yield Rule("dry_running", lambda: a.pulp.volume_l < a.physics.min_l / 2, [io.impeller.run], _DRY_S)
     yield spills("overflow", lambda: a.pulp.volume_l > 0.99 * top_l, inlets)
     yield spills("vat_overflow", vat_brims, [io.hose.valve])
+    if io.horn.fitted:
+        yield unannounced(io.impeller.run, lambda: io.horn.value, scene)
     if io.hose_connected.fitted:
         yield spills("pulp_on_the_floor", lambda: a.outlet.position > 0 and not a.coupled, [io.outlet.valve])
 

@@ -62,6 +62,16 @@ def test_the_agitator_starts_at_half_the_tank_s_height_or_when_a_small_fill_ends
     assert bench.rig.pulp.water_l == pytest.approx(228, abs=1.5)
 
 
+def test_the_horn_sounds_before_the_impeller_starts_minutes_into_the_fill():
+    bench = pulping("fill", 60)
+    io = bench.rig.io
+    bench.run_until(lambda: io.horn.value or io.impeller.run.value)
+    bench.run(2.5)
+    assert io.horn.value and not io.impeller.run.value
+    bench.run(1)
+    assert io.impeller.run.value
+
+
 def test_the_operator_may_trim_the_water_but_not_past_the_top():
     bench = pulping("fill")
     bench.answers = False
