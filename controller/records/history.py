@@ -1,6 +1,7 @@
 """Trends: each tag's changes, with means by the minute and by the quarter hour, in a file of bounded size."""
 
 import contextlib
+import itertools
 import logging
 import math
 import sqlite3
@@ -90,10 +91,12 @@ class History:
         if self._db:
             self._db.close()
         self._db = None
-        log.error("%s is damaged. It is kept as %s.damaged, and trends start afresh.", self._path, FILE)
+        names = (f"{FILE}.damaged{n if n > 1 else ''}" for n in itertools.count(1))
+        kept = next(name for name in names if not self._path.with_name(name).exists())
+        log.error("%s is damaged. It is kept as %s, and trends start afresh.", self._path, kept)
         for suffix in ("", "-wal", "-shm"):
             if (path := self._path.with_name(FILE + suffix)).exists():
-                path.replace(path.with_name(f"{FILE}.damaged{suffix}"))
+                path.replace(path.with_name(kept + suffix))
         self._at = -math.inf
 
 

@@ -173,10 +173,12 @@ def test_a_unit_that_comes_back_to_the_plant_file_has_no_batch_and_is_not_truste
 def test_damaged_trends_are_set_aside_and_production_goes_on(site, tmp_path):
     Store(tmp_path).close()
     (tmp_path / "history.db").write_bytes(b"not a database" * 200)
+    (tmp_path / "history.db.damaged").write_bytes(b"an earlier one")
     with running(site, tmp_path) as (bench, store):
         bench.start("short")
         wait_for(lambda: bench.run(1) or (store.flush() and Archive(tmp_path).latest("washer.air_bar")))
-    assert (tmp_path / "history.db.damaged").read_bytes().startswith(b"not a database")
+    assert (tmp_path / "history.db.damaged2").read_bytes().startswith(b"not a database")
+    assert (tmp_path / "history.db.damaged").read_bytes() == b"an earlier one"
 
 
 def test_a_batch_is_taken_up_from_the_disk_unless_its_record_makes_no_sense(site, tmp_path):
