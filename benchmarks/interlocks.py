@@ -29,6 +29,7 @@ TESTS = [
     *("controller/test_doses_in_doubt.py", "controller/engine/test_cells.py"),
     *("controller/unit/test_unit.py", "controller/unit/test_emptying.py"),
     *("machines/test_oven_example.py", "machines/test_interlocks.py", "machines/utilities"),
+    "safety/test_what_the_drum_holds.py",
     *(f"machines/{kind}/test_rules.py" for kind in ("washer", "hydropulper", "shredder")),
     *(f"machines/paper_line/test_{kind}.py" for kind in ("agitator", "belt", "press")),
 ]

@@ -200,3 +200,47 @@ def test_a_tripped_motor_refuses_a_jog_and_says_what_clears_it():
     bench.jog("washer", "drum", 10)
     bench.run(8)
     assert bench.truth("washer.drum_rpm") > 20
+
+
+def test_a_gas_detector_stops_steam_and_pumps_and_keeps_the_washer_shut(batan_bench):
+    bench, jog = by_hand(batan_bench, "washer", {r"^# (gas_ok = )": r"\1"})
+    washer = bench.controller.units["washer"].machine
+    guarded = [washer.door, washer.raising, washer.steam, *washer.pumps.values()]
+    assert not any("gas" in forbidden_by(actuator) for actuator in guarded)
+    bench.inject("washer", "sensor_forced", signal="gas_ok", value=0)
+    bench.run(2)
+    assert all("gas" in forbidden_by(actuator) for actuator in guarded)
+    assert "washer.gas" in bench.alarms()
+    with pytest.raises(Refused):
+        jog("door_unlock")
+
+
+def test_a_jog_fills_the_washer_no_further_than_its_limit(batan_bench):
+    bench, jog = by_hand(batan_bench, "washer")
+    washer = bench.controller.units["washer"].machine
+    bench.jog("washer", "water_valve", 1800)
+    bench.run(1500)
+    assert not bench.truth("washer.water_valve")
+    assert bench.truth("washer.liquor_l") == pytest.approx(washer.settings.bath.max_liquor_l, rel=0.03)
+    jog("fixer_pump")  # a dose still has room
+    bench.run(1)
+    bench.inject("washer", "output_welded", signal="water_valve")
+    bench.run(120)
+    assert "brim" in forbidden_by(washer.pumps["fixer"])
+
+
+def test_a_drained_drum_stays_shut_on_caustic_that_was_dosed_by_hand(batan_bench):
+    bench, jog = by_hand(batan_bench, "washer")
+    for actuator, seconds in (("water_valve", 90), ("caustic_soda_pump", 120), ("drain_valve", 300)):
+        jog(actuator)
+        bench.run(seconds)
+        jog(actuator, 0)
+    assert forbidden_by(bench.controller.units["washer"].machine.door) == ["safe_to_handle"]
+    with pytest.raises(Refused, match="not rinsed"):
+        jog("door_unlock")
+
+
+def test_no_detergent_is_jogged_into_an_empty_agitator(batan_bench):
+    _, jog = by_hand(batan_bench, "agitator")
+    with pytest.raises(Refused, match="no pulp"):
+        jog("detergent_pump")
